@@ -1,0 +1,3 @@
+from fleetopt.cli.main import main
+
+main()

@@ -1,0 +1,39 @@
+"""Finds limits that hold at the nodes of a design but not between them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from fleetopt.arrays import Floats
+from fleetopt.checks.gathering import Gathering, Spread
+from fleetopt.checks.inspection import Inspection
+from fleetopt.optimise.functions import NO_ROWS
+
+WORTH_A_WARNING = 1e-3
+
+
+def excess_between_nodes(
+    inspection: Inspection, design: Floats, share: Callable[[Inspection], Spread]
+) -> list[str]:
+    problem = inspection.problem
+    beams = {beam.name for beam in problem.structure.beams}
+    limits = tuple(
+        replace(limit, between_nodes=True)
+        if beams.intersection(limit.of.members) and limit.quantity not in ("rx", "ry", "rz")
+        else limit
+        for limit in problem.limits
+    )
+    if limits == problem.limits:
+        return []
+    finer = Inspection(replace(problem, limits=limits), inspection.sizes)
+    found = Gathering(finer, share(finer)).values(design, NO_ROWS)
+    constraints, warnings = finer.constraints, {}
+    for i in np.argsort(-found.values)[: np.count_nonzero(found.values > WORTH_A_WARNING)]:
+        source = constraints.source(found.rows[i])
+        if source.rule < 0 and source.limit not in warnings:
+            warnings[source.limit] = limits[source.limit].place.say(
+                f"holds at the nodes, but is exceeded by {found.values[i]:.1%} between them: "
+                f"{constraints.label(found.rows[i])}. Add `between_nodes: true` to impose it there"
+            )
+    return list(warnings.values())

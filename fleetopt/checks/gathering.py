@@ -1,0 +1,125 @@
+"""Joins the batches' answers, in batch order, into the functions that an optimiser sees."""
+
+import time
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetopt.arrays import Floats, Indices
+from fleetopt.checks.inspection import Findings, Inspection
+from fleetopt.checks.screening import shortlist
+from fleetopt.errors import Unanalysable
+from fleetopt.optimise.functions import NO_ROWS, Gradients, Space, Values
+from fleetopt.problem.definition import Variable
+
+# Calls a method of the inspection once for each tuple of arguments, the first of them a batch.
+Spread = Callable[[str, Sequence[tuple[Any, ...]]], list[Any]]
+
+
+def in_process(inspection: Inspection) -> Spread:
+    return lambda method, calls: [getattr(inspection, method)(*arguments) for arguments in calls]
+
+
+class Gathering:
+    def __init__(
+        self, inspection: Inspection, spread: Spread, keep_responses: bool = False
+    ) -> None:
+        self.inspection, self.spread, self.keep_responses = inspection, spread, keep_responses
+        self.constraints = inspection.constraints
+        ranges = [
+            (self.constraints.row_range(part), batch)
+            for batch, parts in enumerate(inspection.batches)
+            for part in parts
+        ]
+        starts = sorted((own.start, batch) for own, batch in ranges if own)
+        self._first_rows, self._batches = np.array([(-1, 0), *starts]).T
+        self.seconds = {"values": 0.0, "gradients": 0.0}
+        self._found: tuple[bytes, list[Findings]] = (b"none", [])
+        self._slopes: tuple[bytes, Gradients] | None = None
+
+    @cached_property
+    def space(self) -> Space:
+        variables = self.inspection.problem.variables
+        columns = np.array([(v.start, v.lower, v.upper, _scale(v)) for v in variables]).reshape(
+            -1, 4
+        )
+        return Space(*np.ascontiguousarray(columns.T))
+
+    def values(self, design: Floats, watch: Indices) -> Values:
+        shares = self._shares(watch)
+        findings = self._findings(design, [watch[where] for where in shares], self.keep_responses)
+        self._found = (design.tobytes(), findings)
+        watched = np.empty(len(watch))
+        for where, found in zip(shares, findings, strict=True):
+            watched[where] = found.watched
+        rows = np.concatenate([found.rows for found in findings])
+        values = np.concatenate([found.values for found in findings])
+        # Every rule goes along: they are cheap, and a step that breaks one may have no analysis.
+        rules = len(self.inspection.problem.rules)
+        most = 300 + 8 * len(design)
+        keep = rules + shortlist(values[rules:], self.constraints.families(rows[rules:]), most)
+        keep = np.concatenate([np.arange(rules), keep[np.argsort(rows[keep])]])
+        return Values(
+            findings[0].objective, float(values.max(initial=0.0)), rows[keep], values[keep], watched
+        )
+
+    def gradients(self, design: Floats, rows: Indices) -> Gradients:
+        key = design.tobytes() + rows.tobytes()
+        if self._slopes is None or self._slopes[0] != key:
+            shares = {
+                i: where for i, where in enumerate(self._shares(rows)) if i == 0 or len(where)
+            }
+            answers = self._answers("gradients", [(i, design, rows[w]) for i, w in shares.items()])
+            values, jacobian = np.empty(len(rows)), np.empty((len(rows), len(design)))
+            for where, slopes in zip(shares.values(), answers, strict=True):
+                values[where], jacobian[where] = slopes.values, slopes.jacobian
+            linear = np.isin(rows, np.flatnonzero(self.constraints.linear))
+            self._slopes = key, Gradients(answers[0].objective, values, jacobian, linear)
+        return self._slopes[1]
+
+    def responses(self, design: Floats) -> NDArray[np.float32]:
+        """Shape (models, stations); NaN where a model has no limit or has lost the member."""
+        if self._found[0] != design.tobytes() or not self.keep_responses:
+            self._found = (
+                design.tobytes(),
+                self._findings(design, [NO_ROWS] * len(self.inspection.batches), True),
+            )
+        constraints = self.constraints
+        table = np.full(
+            (len(constraints.models), len(constraints.stations)), np.nan, dtype=np.float32
+        )
+        for parts, found in zip(self.inspection.batches, self._found[1], strict=True):
+            for part, block in zip(parts, found.responses, strict=True):
+                first = constraints.first_model[part.scenario] + part.models.start
+                table[first : first + len(block), constraints.bounds[part.scenario].stations] = (
+                    block
+                )
+        return table
+
+    def _findings(self, design: Floats, watch: list[Indices], responses: bool) -> list[Findings]:
+        return self._answers(
+            "values", [(i, design, rows, responses) for i, rows in enumerate(watch)]
+        )
+
+    def _answers(self, method: str, calls: Sequence[tuple[Any, ...]]) -> list[Any]:
+        began = time.perf_counter()
+        answers = self.spread(method, calls)
+        self.seconds[method] += time.perf_counter() - began
+        for answer in answers:
+            if isinstance(answer, Unanalysable):
+                raise answer
+        return answers
+
+    def _shares(self, rows: Indices) -> list[Indices]:
+        batch = self._batches[np.searchsorted(self._first_rows, rows, "right") - 1]
+        return [np.flatnonzero(batch == i) for i in range(len(self.inspection.batches))]
+
+
+def _scale(variable: Variable) -> float:
+    """The start's size, unless the bounds show that to be far too small or too large."""
+    start, width = abs(variable.start), variable.upper - variable.lower
+    usual = max(start, min(width / 20, 100 * start)) if start else width / 20
+    return min(usual, width) or 1.0

@@ -1,0 +1,150 @@
+"""The work of one batch: analyse its models at a design and check them. This runs on workers."""
+
+import threading
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetopt.analysis.kinds import Part, batches
+from fleetopt.analysis.system import Analysis, System
+from fleetopt.arrays import Floats, Indices
+from fleetopt.checks.constraints import Constraints
+from fleetopt.checks.objective import Measure
+from fleetopt.checks.screening import near_limit, worst_models
+from fleetopt.errors import Unanalysable
+from fleetopt.model.model import Model
+from fleetopt.problem.definition import Problem
+
+
+@dataclass(frozen=True)
+class Findings:
+    objective: float
+    rows: Indices  # candidates for a gradient; the batch's worst is among them
+    values: Floats
+    watched: Floats
+    responses: list[NDArray[np.float32]]  # for each part, (models, its stations); or none
+
+
+@dataclass(frozen=True)
+class Slopes:
+    objective: Floats
+    values: Floats
+    jacobian: Floats
+
+
+class Inspection:
+    """Answers depend on the arguments alone; the last design's factor is kept to save time.
+
+    The first batch also takes the objective and the rules.
+    """
+
+    def __init__(self, problem: Problem, sizes: Mapping[int, float]) -> None:
+        self.problem, self.sizes, self.batches = problem, sizes, batches(problem)
+        self._lock = threading.Lock()  # a worker may have several threads
+        self._design: bytes | None = None
+        self._analyses: dict[Part, Analysis] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Inspection, (self.problem, self.sizes)
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        return Constraints(Model(self.problem), self.sizes)
+
+    @cached_property
+    def measure(self) -> Measure:
+        return Measure(self.constraints.model)
+
+    def values(
+        self, batch: int, design: Floats, watch: Indices, responses: bool
+    ) -> Findings | Unanalysable:
+        """A design that cannot be analysed is an answer, not a failed task."""
+        with self._lock:
+            try:
+                return self._values(batch, self.system(design), watch, responses)
+            except Unanalysable as failure:
+                return failure
+
+    def gradients(self, batch: int, design: Floats, rows: Indices) -> Slopes | Unanalysable:
+        with self._lock:
+            try:
+                return self._gradients(batch, self.system(design), rows)
+            except Unanalysable as failure:
+                return failure
+
+    def system(self, design: Floats) -> System:
+        if design.tobytes() != self._design:
+            self._design, self._analyses = None, {}
+            self._system = System(self.constraints.stations, design)
+            self._design = design.tobytes()
+        return self._system
+
+    def analysis(self, system: System, part: Part) -> Analysis:
+        if part not in self._analyses:
+            stations = self.constraints.bounds[part.scenario].stations
+            self._analyses[part] = part.analyse(system, stations)
+        return self._analyses[part]
+
+    def _values(self, batch: int, system: System, watch: Indices, keep: bool) -> Findings:
+        constraints, read = self.constraints, system.assembly.read
+        rules = np.arange(0 if batch else len(self.problem.rules))
+        rows, values = [rules], [constraints.rule_values(read, rules)]
+        watched, responses = np.empty(len(watch)), []
+        is_rule = watch < len(rules)
+        watched[is_rule] = values[0][watch[is_rule]]
+        for part, where, model, chosen in self._shares(batch, watch):
+            bounds, found = constraints.bounds[part.scenario], self.analysis(system, part).responses
+            watched[where] = bounds.values(
+                read, constraints.gates, chosen, found[bounds.station[chosen], model]
+            )
+            # Each bound's worst case first, so that only a few are looked at in every model.
+            high, low = np.fmax.reduce(found, axis=1), np.fmin.reduce(found, axis=1)
+            worst = np.where(bounds.sign > 0, high[bounds.station], low[bounds.station])
+            near = near_limit(bounds.values(read, constraints.gates, np.arange(len(bounds)), worst))
+            g = bounds.values(read, constraints.gates, near, found[bounds.station[near]].T)
+            model, i = worst_models(g)
+            rows.append(constraints.row_range(part).start + model * len(bounds) + near[i])
+            values.append(g[model, i])
+            if keep:
+                responses.append(found.T.astype(np.float32, order="C"))
+        if not np.isfinite(np.concatenate(values)).all():
+            raise Unanalysable("a limit has become zero, so its violation has no scale")
+        objective = 0.0 if batch else self.measure.value(system.assembly)
+        return Findings(objective, np.concatenate(rows), np.concatenate(values), watched, responses)
+
+    def _gradients(self, batch: int, system: System, rows: Indices) -> Slopes:
+        constraints, read = self.constraints, system.assembly.read
+        count = len(self.problem.variables)
+        values, jacobian = np.empty(len(rows)), np.empty((len(rows), count))
+        is_rule = rows < len(self.problem.rules)
+        values[is_rule] = constraints.rule_values(read, rows[is_rule])
+        jacobian[is_rule] = constraints.rule_gradients(read, rows[is_rule])
+        for part, where, model, chosen in self._shares(batch, rows):
+            if len(chosen):
+                bounds, analysis = constraints.bounds[part.scenario], self.analysis(system, part)
+                responses = analysis.responses[bounds.station[chosen], model]
+                slopes = analysis.gradients(bounds.station[chosen], model)
+                values[where] = bounds.values(read, constraints.gates, chosen, responses)
+                jacobian[where] = bounds.gradients(
+                    read, constraints.gates, chosen, responses, slopes
+                )
+        objective = np.zeros(count) if batch else self.measure.gradient(system.tangent)
+        if not (np.isfinite(jacobian).all() and np.isfinite(objective).all()):
+            raise Unanalysable("a gradient is not finite")
+        return Slopes(objective, values, jacobian)
+
+    def _shares(
+        self, batch: int, rows: Indices
+    ) -> Iterator[tuple[Part, Indices, Indices, Indices]]:
+        """For each part: where its rows stand in `rows`, and their models and bounds."""
+        for part in self.batches[batch]:
+            own, each = (
+                self.constraints.row_range(part),
+                len(self.constraints.bounds[part.scenario]),
+            )
+            where = np.flatnonzero((rows >= own.start) & (rows < own.stop))
+            yield part, where, *np.divmod(rows[where] - own.start, each or 1)

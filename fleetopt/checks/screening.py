@@ -1,0 +1,32 @@
+"""Picks the few constraints that are worth a gradient. Success is never judged on these alone."""
+
+import numpy as np
+
+from fleetopt.arrays import Floats, Indices
+
+BAND = 0.15  # how near its limit a constraint must be
+WORST_MODELS = 3  # kept for each bound
+
+
+def near_limit(values: Floats) -> Indices:
+    """If nothing is near its limit, those nearest to the worst are taken."""
+    worst = values.max(initial=-np.inf)
+    return np.flatnonzero(values > min(worst, 0.0) - BAND)
+
+
+def worst_models(values: Floats) -> tuple[Indices, Indices]:
+    """The (model, bound) positions to keep from values of shape (models, bounds)."""
+    count = min(WORST_MODELS, len(values))
+    models = np.argpartition(-values, count - 1, axis=0)[:count]
+    bounds = np.broadcast_to(np.arange(values.shape[1]), models.shape)
+    keep = near_limit(values[models, bounds].ravel())
+    return models.ravel()[keep], bounds.ravel()[keep]
+
+
+def shortlist(values: Floats, families: Indices, most: int) -> Indices:
+    """From several batches' candidates: the worst models of each bound, `most` in all."""
+    order = near_limit(values)
+    order = order[np.lexsort((-values[order], families[order]))]
+    rank = np.arange(len(order)) - np.searchsorted(families[order], families[order])
+    order, rank = order[rank < WORST_MODELS], rank[rank < WORST_MODELS]
+    return order[np.argsort(-values[order], kind="stable")[:most]]

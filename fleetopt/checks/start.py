@@ -1,0 +1,55 @@
+"""Looks at the start design before any cluster or store exists, since a mechanism is bad input."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from fleetopt.checks.inspection import Inspection
+from fleetopt.errors import Unanalysable
+from fleetopt.problem.definition import Problem
+from fleetopt.problem.limits import bound_scale
+from fleetopt.problem.quantities import QUANTITIES
+
+
+@contextmanager
+def blamed_on(problem: Problem) -> Iterator[None]:
+    """Turns a design that cannot be analysed into a mistake at its line of the file."""
+    try:
+        yield
+    except Unanalysable as failure:
+        places = problem.structure.places
+        raise places.get(failure.item, places[""]).error(failure.reason) from None
+
+
+def inspect_start(problem: Problem) -> Inspection:
+    """Analyses every model once, and finds the scale of each limit that has none of its own."""
+    with blamed_on(problem):
+        inspection = Inspection(problem, {})
+        constraints = inspection.constraints
+        start = constraints.model.parameters.start
+        system = inspection.system(start)
+        sizes = dict.fromkeys(_unscaled(problem), 0.0)
+        for part in (part for batch in inspection.batches for part in batch):
+            bounds = constraints.bounds[part.scenario]
+            responses = part.analyse(system, bounds.stations).responses
+            inside = constraints.gates.relief(system.assembly.read, bounds.gate) == 0
+            for limit in sizes:
+                limited = responses[bounds.station[inside & (bounds.limit == limit)]]
+                sizes[limit] = float(
+                    np.fmax.reduce(np.abs(limited), axis=None, initial=sizes[limit])
+                )
+    # Responses that are all zero have no size either; one SI unit then has to do.
+    return (
+        Inspection(problem, {i: size or 1.0 for i, size in sizes.items()}) if sizes else inspection
+    )
+
+
+def _unscaled(problem: Problem) -> Iterator[int]:
+    start = {variable.name: variable.start for variable in problem.variables}
+    for index, limit in enumerate(problem.limits):
+        sides = ((limit.lower, limit.upper), (limit.upper, limit.lower))
+        if QUANTITIES[limit.quantity].on != "layout" and any(
+            bound and not bound_scale(bound, other, bound.at(start)) for bound, other in sides
+        ):
+            yield index

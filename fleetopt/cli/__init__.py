@@ -1,0 +1,1 @@
+"""The `fleetopt` command: arguments in, a verb, and its result out."""

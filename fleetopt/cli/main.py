@@ -1,0 +1,66 @@
+"""Registers the commands, and turns errors into messages and exit statuses."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from fleetopt.cli import problems, running, stores
+from fleetopt.errors import FleetoptError
+from fleetopt.master.control import log
+from fleetopt.version import __version__
+from fleetopt.views.progress import log_to_standard_error
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    problems.example,
+    running.run,
+    running.resume,
+    stores.status,
+    stores.history,
+    stores.design,
+    problems.analyse,
+    problems.check_gradients,
+):
+    app.command()(command)
+app.command("analyze", hidden=True)(problems.analyse)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"fleetopt {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Find the lightest bridge, frame or truss that survives the loss of any one cable."""
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # not every console has ³
+    log_to_standard_error()
+    try:
+        app(prog_name="fleetopt")
+    except FleetoptError as error:
+        log.error("%s", "\n".join(f"error: {line}" for line in str(error).split("\n")))
+        sys.exit(error.exit_status)
+    except MemoryError:
+        log.error("error: out of memory")
+        sys.exit(1)
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

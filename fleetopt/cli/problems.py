@@ -1,0 +1,49 @@
+"""Commands that work on a problem file alone."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import fleetopt
+from fleetopt.cli.options import Design, File, Format, Shown, show
+from fleetopt.master.control import log
+from fleetopt.verbs.examples import shipped
+from fleetopt.verbs.problems import envelope_table, gradient_table, read_and_warn
+
+
+def analyse(file: File, design: Design = None, shown: Shown = Format.table) -> None:
+    """Analyse one design in every model."""
+    from fleetopt.views.readable import readable_envelopes
+
+    show(envelope_table(read_and_warn(file, design or {})), shown, readable_envelopes)
+
+
+def check_gradients(
+    file: File,
+    design: Design = None,
+    tolerance: Annotated[
+        float, Option(min=0, help="The largest relative difference allowed.")
+    ] = 1e-5,
+    shown: Shown = Format.table,
+) -> None:
+    """Compare the exact gradients with finite differences."""
+    from fleetopt.views.readable import readable_gradients
+
+    table = gradient_table(file, design, tolerance)
+    show(table, shown, readable_gradients)
+    failed = sum(not error <= tolerance for _, error, *_ in table.rows)
+    if failed:
+        log.error("%d of %d variables differ by more than %g", failed, len(table.rows), tolerance)
+        raise Exit(1)
+    log.info("the gradients of all %d variables agree within %g", len(table.rows), tolerance)
+
+
+def example(
+    name: Annotated[
+        str | None, Argument(metavar="NAME", help="Leave it out to list the examples.")
+    ] = None,
+    output: Annotated[Path | None, Option(metavar="FILE", help="Default: NAME.yaml")] = None,
+) -> None:
+    """Write a problem file that ships with fleetopt."""
+    print("\n".join(shipped()) if name is None else fleetopt.example(name, output))

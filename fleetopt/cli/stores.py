@@ -1,0 +1,49 @@
+"""Commands that read a store."""
+
+import dataclasses
+import json
+from typing import Annotated
+
+from typer import Option
+
+from fleetopt.cli.options import Format, Shown, Store, show
+from fleetopt.verbs.stores import history_table, open_store, status_of
+from fleetopt.views.summary import closing_lines, status_lines
+from fleetopt.views.table import Table
+
+
+def status(store: Store, shown: Shown = Format.table) -> None:
+    """Show where a run stands."""
+    reader = open_store(store)
+    fields = dataclasses.asdict(status_of(reader))
+    if shown == Format.json:
+        print(json.dumps(fields, indent=2))
+    elif shown == Format.csv:
+        fields["warnings"] = "\n".join(fields["warnings"])
+        show(Table(tuple(fields), [tuple(fields.values())]), shown, lambda table: table)
+    else:
+        print(*status_lines(reader), *closing_lines(reader), sep="\n")
+
+
+def history(
+    store: Store,
+    shown: Shown = Format.table,
+    timings: Annotated[
+        bool, Option("--timings", help="Add the seconds that each phase took.")
+    ] = False,
+) -> None:
+    """List the iterations of a run."""
+    from fleetopt.views.readable import readable_history
+
+    reader = open_store(store)
+    show(
+        history_table(reader, timings), shown, lambda t: readable_history(t, reader.record.measure)
+    )
+
+
+def design(
+    store: Store,
+    iteration: Annotated[int | None, Option(metavar="N", help="Default: the last.")] = None,
+) -> None:
+    """Print a run's design as JSON, for `analyse --design`."""
+    print(json.dumps(open_store(store).design(iteration), indent=2))

@@ -1,0 +1,41 @@
+"""A worker of the embedded cluster: `python -m fleetopt.cluster.worker [MODULE...]`.
+
+It loads the modules while the scheduler starts, reads the scheduler's address from standard
+input, and ends when that input closes, so it cannot outlive its master.
+"""
+
+import asyncio
+import importlib
+import os
+import sys
+import threading
+
+from distributed import Worker
+
+from fleetopt.cluster.settings import LOOPBACK, NO_DASHBOARD, configured
+
+
+def _end_with_master() -> None:
+    sys.stdin.read()
+    os._exit(0)
+
+
+async def _serve(address: str) -> None:
+    async with Worker(
+        address,
+        nthreads=1,
+        host=LOOPBACK,
+        dashboard=False,
+        dashboard_address=NO_DASHBOARD,
+        memory_limit=0,
+    ) as worker:
+        await worker.finished()
+
+
+if __name__ == "__main__":
+    for module in sys.argv[1:]:
+        importlib.import_module(module)
+    if scheduler := sys.stdin.readline().strip():
+        threading.Thread(target=_end_with_master, daemon=True).start()
+        with configured():
+            asyncio.run(_serve(scheduler))

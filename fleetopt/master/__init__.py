@@ -1,0 +1,1 @@
+"""The master process: joins the optimiser, the cluster and the store."""

@@ -1,0 +1,78 @@
+"""The master loop."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from fleetopt.checks.between_nodes import excess_between_nodes
+from fleetopt.checks.gathering import Gathering
+from fleetopt.checks.inspection import Inspection
+from fleetopt.cluster.launch import Where, launched
+from fleetopt.errors import Abandoned, FleetoptError
+from fleetopt.master.control import Control
+from fleetopt.master.recording import Recorder
+from fleetopt.optimise.methods import METHODS
+from fleetopt.optimise.state import CONVERGED, RUNNING, Tolerances
+from fleetopt.store.writer import Writer
+
+
+def optimise(
+    inspection: Inspection,
+    writer: Writer,
+    saved: dict[str, Any] | None,
+    where: Where,
+    control: Control,
+) -> None:
+    """Runs from the start, or from a saved state, until it ends or is told to stop."""
+    settings = inspection.problem.settings
+    method, tolerances = (
+        METHODS[settings.method],
+        Tolerances(settings.tolerance, settings.optimality),
+    )
+    state = method.state.from_arrays(saved) if saved else None
+    with (
+        _ending_recorded(writer),
+        threadpool_limits(1),  # more threads would sum in another order
+        launched(where, len(inspection.batches), [Inspection.__module__], control.waiting) as farm,
+    ):
+        functions = Gathering(
+            inspection, farm.share(inspection), writer.root.record.responses == "all"
+        )
+        recorder = Recorder(functions, writer)
+        while state is None or state.outcome == RUNNING:
+            control.before_step(state.iteration if state else None, settings.max_iterations)
+            state = (
+                method.step(state, functions, tolerances)
+                if state
+                else method.start(functions, tolerances)
+            )
+            warnings = (
+                excess_between_nodes(inspection, state.design, farm.share)
+                if state.outcome == CONVERGED
+                else []
+            )
+            recorder.commit(state, warnings)
+            control.committed(state)
+
+
+@contextmanager
+def _ending_recorded(writer: Writer) -> Iterator[None]:
+    """However the loop ends early, the store says why and stays resumable."""
+
+    def mark(state: str, message: str) -> None:
+        if writer.root.record.state == RUNNING:
+            writer.mark(state, message)
+
+    try:
+        yield
+    except Abandoned as stop:
+        mark("stopped", str(stop))
+    except BaseException as error:
+        with suppress(FleetoptError):  # the store itself may be what failed
+            if isinstance(error, KeyboardInterrupt):
+                mark("stopped", "interrupted from the keyboard")
+            else:
+                mark("failed", str(error) or type(error).__name__)
+        raise

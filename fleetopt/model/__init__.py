@@ -1,0 +1,1 @@
+"""A design vector to arrays: geometry, sections, elements, loads, and their derivatives."""

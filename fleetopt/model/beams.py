@@ -1,0 +1,154 @@
+"""Euler-Bernoulli beams. A plane beam is a space beam with fewer rows and columns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetopt.arrays import Floats, Indices, Numbers
+from fleetopt.model.beam_cut import BeamCut
+from fleetopt.model.elements import Measures, common_slots, norm, require
+from fleetopt.model.loading import LoadTable, SpanLoads
+from fleetopt.model.mesh import Mesh
+from fleetopt.model.parameters import Parameters, Reading
+from fleetopt.model.sections import SHAPE_NAMES, SIZES, section_properties, section_slots
+from fleetopt.problem.definition import DOFS, Problem
+
+VERTICAL = 1 - 1e-9
+
+
+class Beams:
+    cut_at_ends = True
+
+    def __init__(self, problem: Problem, mesh: Mesh, parameters: Parameters) -> None:
+        structure, stretch = problem.structure, mesh.beam_stretch
+        beams, self.planar = structure.beams, structure.planar
+        sides = [""] if self.planar else [" +y", " -y"]
+        self.fibres = tuple(face + side for side in sides for face in ("top", "bottom"))
+        own = [DOFS.index(dof) for dof in structure.dofs]
+        self.columns = [*own, *(6 + dof for dof in own)]
+        self.members = [beams[i].name for i in stretch]
+        self.nodes = mesh.beam_nodes
+        self.dofs = mesh.equations[self.nodes].reshape(-1, 12)[:, self.columns]
+        self.slots = np.array(
+            [
+                [
+                    *common_slots(beam, structure, parameters),
+                    *parameters.slots(beam.taper),
+                    *section_slots(beam.sections, parameters),
+                ]
+                for beam in beams
+            ]
+        )[stretch]
+        self.loads = LoadTable.compile(problem, parameters, self.members)
+        self.shape = np.array([SHAPE_NAMES.index(b.sections[0].shape) for b in beams])[stretch]
+        self.part = mesh.beam_part
+        self.parts = np.array([beam.divisions for beam in beams])[stretch]
+        self.longest = np.array([beam.longest or 0.0 for beam in beams])[stretch]
+        self.span = (self.part[:, None] + np.arange(2)) / self.parts[:, None]
+
+    def at(self, read: Reading, elements: Indices) -> "BeamElements":
+        return BeamElements(self, read, elements)
+
+    def fractions(self, elements: Indices, length: Floats) -> tuple[Floats, Floats]:
+        """Where along its stretch each element ends (rows, 2) and takes its section.
+
+        A stretch cut by length may need fewer parts than it has elements. The spare ones
+        then subdivide its last part and share that section, so the mechanics are the same.
+        """
+        part, have, longest = self.part[elements], self.parts[elements], self.longest[elements]
+        needed = np.ceil(length / np.where(longest, longest, 1.0) - 1e-6)
+        count = np.where(longest, np.clip(needed, 1, have), have)
+        node, last = part[:, None] + np.arange(2), (count - 1)[:, None]
+        ends = np.minimum(node, last) + np.maximum(node - last, 0) / (have[:, None] - last)
+        return ends / count[:, None], (np.minimum(part, count - 1) + 0.5) / count
+
+
+@dataclass(frozen=True)
+class Bending:
+    """Bending in one of the two principal planes."""
+
+    across: Numbers  # (rows, 3): the direction of deflection
+    about: Numbers  # the axis of a positive slope
+    stiffness: Numbers  # EI
+    inertia: Numbers
+    row: int  # of the first of its two end rotations among the deformations
+
+
+class BeamElements:
+    """Deformations: stretch; end slopes from the chord along z, then along y; twist."""
+
+    def __init__(self, family: Beams, read: Reading, elements: Indices) -> None:
+        self.columns = family.columns
+        given = read(family.slots[elements])
+        first, span = given[:, :3], given[:, 3:6] - given[:, :3]
+        modulus, shear_modulus, density, price, taper_from, taper_to = given[:, 6:12].T
+        whole = norm(span)
+        require(whole.real > 1e-9, family.members, elements, "has no length")
+        ends, middle = family.fractions(elements, whole.real)
+        self.ends = first[:, None] + ends[:, :, None] * span[:, None]
+        # Neighbours must agree on their common node to the last bit.
+        self.ends[:, 1] = np.where(ends[:, 1:] == 1, given[:, 3:6], self.ends[:, 1])
+        self.length = length = whole * (ends[:, 1] - ends[:, 0])
+
+        taper = (taper_from + middle * (taper_to - taper_from))[:, None]
+        sizes = (1 - taper) * given[:, 12 : 12 + SIZES] + taper * given[:, 12 + SIZES :]
+        self.section, sound = section_properties(family.shape[elements], sizes)
+        sound &= (modulus.real > 0) & (shear_modulus.real > 0)
+        require(sound, family.members, elements, "has a section or modulus that is not positive")
+        area, inertia_y, inertia_z = (self.section[key] for key in ("area", "Iy", "Iz"))
+        self.measures = Measures(area * length, density * area * length, price * area * length)
+
+        x, y, z = local_axes(span / whole[:, None])
+        self.axis, self.axial_stiffness = x, modulus * area
+        self.bending = [Bending(z, -y, modulus * inertia_y, inertia_y, 1)]
+        if not family.planar:
+            self.bending.append(Bending(y, z, modulus * inertia_z, inertia_z, 3))
+        self._natural_form(None if family.planar else shear_modulus * self.section["J"])
+        self.loads = SpanLoads(
+            family.loads, elements, read, self.ends[:, :, 0], length, density * area
+        )
+        self.load = self._nodal_loads()
+        self.initial = np.zeros((*self.rigidity.shape[:2], self.load.shape[2]))
+
+    def response(self, quantity: str, rows: Indices, along: Floats, fibre: Indices) -> Numbers:
+        return np.asarray(getattr(BeamCut(self, rows, along, fibre), quantity)())
+
+    def _natural_form(self, torsional_stiffness: Numbers | None) -> None:
+        x, length = self.axis, self.length
+        count = 3 if torsional_stiffness is None else 6
+        # By deformation: translation and rotation of the first end, then of the second.
+        matrix = np.zeros((len(x), count, 4, 3), x.dtype)
+        self.rigidity = np.zeros((len(x), count, count), x.dtype)
+        matrix[:, 0, 0], matrix[:, 0, 2] = -x, x
+        self.rigidity[:, 0, 0] = self.axial_stiffness / length
+        for plane in self.bending:
+            both, chord = slice(plane.row, plane.row + 2), plane.across / length[:, None]
+            matrix[:, both, 0], matrix[:, both, 2] = chord[:, None], -chord[:, None]
+            matrix[:, plane.row, 1] = matrix[:, plane.row + 1, 3] = plane.about
+            per_length = (plane.stiffness / length)[:, None, None]
+            self.rigidity[:, both, both] = per_length * np.array([[4.0, 2.0], [2.0, 4.0]])
+        if torsional_stiffness is not None:
+            matrix[:, 5, 1], matrix[:, 5, 3] = -x, x
+            self.rigidity[:, 5, 5] = torsional_stiffness / length
+        self.compatibility = matrix.reshape(len(x), count, 12)[:, :, self.columns]
+
+    def _nodal_loads(self) -> Numbers:
+        """The reactions of each element with both ends clamped, reversed."""
+        rows, parts = np.arange(len(self.length)), []
+        for end, sign in ((0.0, 1), (1.0, -1)):
+            cut = BeamCut(self, rows, np.full(len(rows), end), rows * 0)
+            force = self.axis[:, :, None] * cut.clamped_axial_force()[:, None]
+            moment = np.zeros(force.shape)
+            for plane in self.bending:
+                force = force - plane.across[:, :, None] * cut.clamped_shear(plane)[:, None]
+                moment = moment + plane.about[:, :, None] * cut.clamped_moment(plane)[:, None]
+            parts += [sign * force, sign * moment]
+        return np.concatenate(parts, axis=1)[:, self.columns]
+
+
+def local_axes(x: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+    """Local z is as near global z as can be, and is global x for a vertical member."""
+    up = np.where(np.abs(x[:, 2:].real) > VERTICAL, np.eye(3)[0], np.eye(3)[2])
+    y = np.cross(up, x)
+    y = y / norm(y)[:, None]
+    return x, y, np.cross(x, y)

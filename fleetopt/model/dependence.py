@@ -1,0 +1,64 @@
+"""The sparsity of the model's derivatives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import scipy.sparse as sp
+
+from fleetopt.arrays import Indices
+from fleetopt.model.ragged import summing
+
+if TYPE_CHECKING:
+    from fleetopt.model.model import Model
+
+NODAL = "nodal loads"
+
+
+@dataclass(frozen=True)
+class Pairs:
+    item: Indices  # sorted
+    variable: Indices
+    gather: sp.csc_array  # adds the pairs' forces into the entries
+
+
+class Dependence:
+    """Which variables each element depends on, and so which equations each variable reaches.
+
+    An entry is one such (variable, equation). Pseudo-loads are kept by entry.
+    """
+
+    def __init__(self, model: Model) -> None:
+        rows, found = model.mesh.size + 1, {}
+        for name, family in model.families.items():
+            own = (np.arange(len(family.slots)), family.slots)
+            loads = (family.loads.element, family.loads.slots)
+            found[name] = (*_reached(model, len(family.slots), own, loads), family.dofs)
+        count = len(model.nodal_slots)
+        nodal = _reached(model, count, (np.arange(count), model.nodal_slots))
+        found[NODAL] = (*nodal, model.nodal_equations[:, None])
+        keys = {
+            name: (variable[:, None] * rows + dofs[item]).ravel()
+            for name, (item, variable, dofs) in found.items()
+        }
+        entries = np.unique(np.concatenate(list(keys.values())))
+        self.variable, self.equation = np.divmod(entries, rows)
+        self.count = len(model.parameters.names)
+        self.first_entry = np.searchsorted(self.variable, np.arange(self.count + 1))
+        self.pairs = {
+            name: Pairs(item, variable, summing(np.searchsorted(entries, keys[name]), len(entries)))
+            for name, (item, variable, _) in found.items()
+        }
+
+
+def _reached(model: Model, count: int, *tables: tuple[Indices, Indices]) -> tuple[Indices, Indices]:
+    pattern = model.parameters.table.pattern
+    item = np.concatenate([np.repeat(owner, slots.shape[1]) for owner, slots in tables])
+    slot = np.concatenate([slots.ravel() for _, slots in tables])
+    reads = sp.csr_array((np.ones(len(item)), (item, slot)), shape=(count, pattern.shape[0]))
+    reached = reads @ pattern
+    reached.sort_indices()
+    items, variables = reached.nonzero()
+    return items.astype(np.int64), variables.astype(np.int64)

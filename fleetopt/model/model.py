@@ -1,0 +1,110 @@
+"""A problem compiled to arrays, once for all designs."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+import numpy as np
+
+from fleetopt.arrays import Floats, Indices
+from fleetopt.model.bars import Bars
+from fleetopt.model.beams import Beams
+from fleetopt.model.dependence import Dependence
+from fleetopt.model.elements import Family
+from fleetopt.model.loading import factor_slots
+from fleetopt.model.mesh import Mesh, build_mesh
+from fleetopt.model.parameters import Parameters
+from fleetopt.problem.definition import DOFS, NodalLoad, Problem
+
+# Keyed by the attribute of `Structure` that lists the family's members.
+FAMILIES: dict[str, Callable[[Problem, Mesh, Parameters], Family]] = {"beams": Beams, "bars": Bars}
+
+
+class Model:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.parameters = parameters = Parameters(problem.variables)
+        self.mesh = mesh = build_mesh(problem.structure)
+        self.families = {
+            name: family(problem, mesh, parameters)
+            for name, family in FAMILIES.items()
+            if getattr(problem.structure, name)
+        }
+        nodal = [
+            (mesh.equations[mesh.node_index[load.node], DOFS.index(load.dof)], load.value, case)
+            for case, loads in problem.loads.items()
+            for load in loads
+            if isinstance(load, NodalLoad)
+        ]
+        self.nodal_equations = np.array([equation for equation, _, _ in nodal], dtype=np.int64)
+        # Each row: the load, then its factor in each scenario.
+        self.nodal_slots = np.array(
+            [
+                [parameters.slot(value), *factor_slots(problem, parameters, case)]
+                for _, value, case in nodal
+            ],
+            dtype=np.int64,
+        ).reshape(-1, 1 + len(problem.scenarios))
+        self.push_slots = parameters.slots(scenario.push for scenario in problem.scenarios)
+        self.x_slots = parameters.slots(
+            node.position[0] for node in problem.structure.nodes.values()
+        )
+
+    @cached_property
+    def dependence(self) -> Dependence:
+        return Dependence(self)
+
+    def elements_of(self, family: str, members: Iterable[str]) -> list[int]:
+        found = self._elements[family]
+        return [element for member in members for element in found.get(member, ())]
+
+    @cached_property
+    def _elements(self) -> dict[str, dict[str, list[int]]]:
+        found: dict[str, dict[str, list[int]]] = {name: {} for name in self.families}
+        for name, family in self.families.items():
+            for element, member in enumerate(family.members):
+                found[name].setdefault(member, []).append(element)
+        return found
+
+    @cached_property
+    def ordinals(self) -> dict[str, list[int]]:
+        """Each element's number within its member, from 1."""
+
+        def numbered(members: list[str]) -> list[int]:
+            seen: Counter[str] = Counter()
+            return [seen.update([member]) or seen[member] for member in members]
+
+        return {name: numbered(family.members) for name, family in self.families.items()}
+
+    @cached_property
+    def node_items(self) -> list[tuple[str, str]]:
+        """For each node, its own name, or the member that it lies on and its number there."""
+        nodes = self.problem.structure.nodes
+        items = {i: (name, "") for i, name in enumerate(nodes) if nodes[name].listed}
+        for name, family in self.families.items():
+            for member, ordinal, ends in zip(
+                family.members, self.ordinals[name], family.nodes, strict=True
+            ):
+                for end, node in enumerate(ends.tolist()):
+                    items.setdefault(node, (member, f"node {ordinal + end}"))
+        return [items[node] for node in range(len(self.mesh.equations))]
+
+    @cached_property
+    def node_lines(self) -> tuple[Indices, Floats]:
+        """For each node, two of the structure's own nodes and how far it lies between them."""
+        mesh, beams = self.mesh, self.problem.structure.beams
+        ends = np.repeat(np.arange(len(mesh.equations))[:, None], 2, axis=1)
+        along = np.zeros(len(ends))
+        if beams:
+            inner = mesh.beam_part > 0
+            own = np.array([[mesh.node_index[node] for node in beam.nodes] for beam in beams])
+            ends[mesh.beam_nodes[inner, 0]] = own[mesh.beam_stretch[inner]]
+            along[mesh.beam_nodes[inner, 0]] = self.families["beams"].span[inner, 0]
+        return ends, along
+
+    def name_equation(self, equation: int) -> tuple[str, str]:
+        """The item that a freedom belongs to, and words for it."""
+        node, dof = np.argwhere(self.mesh.equations == equation)[0]
+        item, detail = self.node_items[node]
+        where = f"{detail} of '{item}'" if detail else f"node '{item}'"
+        return item, f"{where} can move freely in {DOFS[dof]}"

@@ -1,0 +1,1 @@
+"""Optimisers as `step(state) -> state` over values and gradients. Knows nothing of structures."""

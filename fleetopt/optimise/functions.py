@@ -1,0 +1,61 @@
+"""What an optimiser asks of a problem: minimise f(x) with every g(x) <= 0, within bounds.
+
+There may be far too many constraints to hand over, so each has a number (its row), and an
+evaluation returns only the rows near their limits, with the worst violation of them all.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from fleetopt.arrays import Flags, Floats, Indices
+
+SHRUNK = 100  # a positive variable's size is at most this many times its value
+NO_ROWS = np.zeros(0, dtype=np.int64)
+
+
+@dataclass(frozen=True)
+class Space:
+    start: Floats
+    lower: Floats
+    upper: Floats
+    scale: Floats  # a substantial change in each variable
+    objective_floor: float = 0.0  # changes in f are measured against |f|, or this if larger
+
+    def size(self, design: Floats) -> Floats:
+        """The scale, kept within reason of where each variable now is."""
+        width = np.where(self.upper > self.lower, self.upper - self.lower, 1.0)
+        size = np.maximum(self.scale, np.minimum(np.abs(design), width))
+        return np.where(self.lower > 0, np.minimum(size, SHRUNK * design), size)
+
+    def moved(self, design: Floats, change: Floats) -> Floats:
+        return np.clip(design + change, self.lower, self.upper)
+
+
+@dataclass(frozen=True)
+class Values:
+    objective: float
+    violation: float  # the largest g of all, or zero
+    rows: Indices  # those worth a gradient, sorted; the worst row is among them
+    values: Floats
+    watched: Floats  # g of the rows that were asked for
+
+
+@dataclass(frozen=True)
+class Gradients:
+    objective: Floats
+    values: Floats
+    jacobian: Floats  # (rows, variables)
+    linear: Flags  # rows whose gradient is the same everywhere
+
+
+class Functions(Protocol):
+    """Either call raises `Unanalysable` for a design that has no values."""
+
+    @property
+    def space(self) -> Space: ...
+
+    def values(self, design: Floats, watch: Indices) -> Values: ...
+
+    def gradients(self, design: Floats, rows: Indices) -> Gradients: ...

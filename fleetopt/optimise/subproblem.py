@@ -1,0 +1,168 @@
+"""The problem linearised at one design, and the QPs and LPs that are solved on it.
+
+Everything here is scaled: a step of 1 changes a variable by its size, and the objective is
+a fraction of its current value.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import daqp
+import numpy as np
+
+from fleetopt.arrays import Flags, Floats, Indices
+from fleetopt.optimise.functions import Functions
+
+HOLDS = 1e-9  # a linear row this near its limit is kept exactly from then on
+_NONE = 1e30
+
+
+@dataclass(frozen=True)
+class Duals:
+    """Multipliers: sparse for the rows, dense for the bounds and the elastic variable."""
+
+    rows: Indices
+    weights: Floats
+    bounds: Floats
+
+    def on(self, rows: Indices) -> Floats:
+        """As a dense vector over `rows`, which must hold every row that has a weight."""
+        dense = np.zeros(len(rows))
+        dense[np.searchsorted(rows, self.rows)] = self.weights
+        return dense
+
+
+@dataclass(frozen=True)
+class Step:
+    change: Floats
+    violation: float  # what the linearised rows predict
+    duals: Duals
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    design: Floats
+    size: Floats
+    unit: float  # of the objective
+    objective: Floats
+    down: Floats  # how far each variable may go, as a negative number
+    up: Floats
+    rows: Indices
+    values: Floats
+    jacobian: Floats
+    exact: Flags  # linear rows that hold, which a step may not break at any price
+
+    @staticmethod
+    def at(functions: Functions, design: Floats, objective: float, rows: Indices) -> Linearisation:
+        space, found = functions.space, functions.gradients(design, rows)
+        size, unit = space.size(design), max(abs(objective), space.objective_floor) or 1.0
+        return Linearisation(
+            design=design,
+            size=size,
+            unit=unit,
+            objective=found.objective * size / unit,
+            down=(space.lower - design) / size,
+            up=(space.upper - design) / size,
+            rows=rows,
+            values=found.values,
+            jacobian=found.jacobian * size,
+            exact=found.linear & (found.values <= HOLDS),
+        )
+
+    def extended(self, functions: Functions, rows: Indices) -> Linearisation:
+        other = Linearisation.at(functions, self.design, self.unit, rows)
+        order = np.argsort(np.concatenate([self.rows, rows]))
+        by_row = ("rows", "values", "jacobian", "exact")
+        merged: dict[str, Any] = {
+            k: np.concatenate([getattr(self, k), getattr(other, k)])[order] for k in by_row
+        }
+        return replace(self, **merged)
+
+    def lagrangian(self, duals: Duals) -> Floats:
+        """The gradient of f + λ·g."""
+        return (
+            self.objective + duals.weights @ self.jacobian[np.searchsorted(self.rows, duals.rows)]
+        )
+
+    def gap(self, duals: Duals) -> float:
+        """By duality, the most that a step of up to 1 in every variable gains, to first order.
+
+        It is zero just at a Karush-Kuhn-Tucker point, and no Hessian has a say in it.
+        """
+        residual = self.lagrangian(duals)
+        room = np.minimum(np.where(residual > 0, -self.down, self.up), 1.0)
+        return float(np.abs(residual) @ room + duals.on(self.rows) @ np.abs(self.values))
+
+    def solve(self, hessian: Floats, radius: float, penalty: float, guess: Duals) -> Step | None:
+        """Minimises ∇f·d + d·B·d/2 + penalty·t, with g + J·d <= t, t >= 0 and |d| <= radius.
+
+        The elastic t gives every QP a solution, so None means that the solver failed.
+        """
+        count = len(self.objective)
+        down, up, values = self._box(radius)
+        live = np.flatnonzero(values + np.abs(self.jacobian) @ np.maximum(-down, up) > 0)
+        matrix = np.column_stack([self.jacobian[live], np.where(self.exact[live], 0.0, -1.0)])
+        lower = np.concatenate([down, [0.0], np.full(len(live), -_NONE)])
+        upper = np.concatenate([up, [_NONE], -values[live]])
+        curvature = np.zeros((count + 1, count + 1))
+        curvature[:count, :count] = hessian
+        # The solver needs curvature in t too; this much hardly changes the penalty.
+        curvature[count, count] = 0.01 * penalty / values.max(initial=1.0)
+        warm = np.concatenate([guess.bounds, guess.on(self.rows)[live]])
+        # A stiffer Hessian gives a shorter step, and a QP that is easier to solve.
+        for start, stiffer in ((warm, 0.0), *((None, s) for s in (0.0, 1e-6, 1e-4, 1e-2, 1.0))):
+            solution, _, flag, info = daqp.solve(
+                curvature + stiffer * max(penalty, np.abs(hessian).max()) * np.eye(count + 1),
+                np.append(self.objective, penalty),
+                matrix,
+                upper,
+                lower,
+                np.zeros(len(upper), dtype=np.int32),
+                dual_start=start,
+                primal_tol=1e-10,
+                iter_limit=10 * len(upper) + 1000,
+            )
+            reached = np.concatenate([solution, matrix @ solution])
+            error = np.maximum(reached - upper, lower - reached).max()
+            if flag > 0 and error < 1e-7 * values.max(initial=1.0):
+                change = np.clip(solution[:count], down, up)
+                bounds, weights = np.split(np.array(info["lam"]), [count + 1])
+                predicted = (self.values + self.jacobian @ change)[~self.exact].max(initial=0.0)
+                duals = Duals(self.rows[live[weights > 0]], weights[weights > 0], bounds)
+                return Step(change, float(predicted), duals)
+        return None
+
+    def least_violation(self, radius: float) -> tuple[float, Duals] | None:
+        """The least linearised violation within `radius`, and the rows that cause it."""
+        return self._linear_programme(np.zeros(len(self.objective)), 1.0, radius)
+
+    def best_duals(self) -> Duals | None:
+        """The multipliers with the smallest gap."""
+        found = self._linear_programme(self.objective, 1e6, 1.0)
+        return found[1] if found else None
+
+    def _box(self, radius: float) -> tuple[Floats, Floats, Floats]:
+        values = np.where(self.exact, np.minimum(self.values, 0.0), self.values)
+        return np.maximum(self.down, -radius), np.minimum(self.up, radius), values
+
+    def _linear_programme(
+        self, slope: Floats, penalty: float, radius: float
+    ) -> tuple[float, Duals] | None:
+        from scipy.optimize import linprog  # slow to load, and most runs never get here
+
+        down, up, values = self._box(radius)
+        found = linprog(
+            np.append(slope, penalty),
+            np.column_stack([self.jacobian, np.where(self.exact, 0.0, -1.0)]),
+            -values,
+            bounds=[*zip(down, up, strict=True), (0.0, None)],
+            method="highs-ds",
+            options={"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},
+        )
+        if found.status != 0:
+            return None
+        weights = -found.ineqlin.marginals
+        active = weights > 1e-12
+        return float(found.x[-1]), Duals(self.rows[active], weights[active], np.zeros(len(found.x)))

@@ -1,0 +1,1 @@
+"""YAML to a validated, immutable problem. Knows nothing of matrices."""

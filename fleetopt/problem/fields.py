@@ -1,0 +1,136 @@
+"""The building blocks of a file's schema, and pydantic's complaints turned into messages."""
+
+from collections.abc import Callable, Collection
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainValidator,
+    PrivateAttr,
+    ValidationError,
+    model_validator,
+)
+
+from fleetopt.problem.document import Table, Text, locate
+from fleetopt.problem.place import Mistakes, Place, suggestion
+
+
+class Entry(BaseModel):
+    """A mapping in the file, with its place. A key left blank counts as absent."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    _place: Place = PrivateAttr()
+
+    @property
+    def place(self) -> Place:
+        return self._place
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _placed(cls, table: Any, validate: Callable[[Any], Self]) -> Self:
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        if not isinstance(table, Table):
+            raise ValueError("expected a mapping with keys such as " + ", ".join(keys[:4]))
+        known: dict[str, Any] = {}
+        for key, value in table.items():
+            if key not in keys and cls.model_config["extra"] == "forbid":
+                known[key] = keys  # so that its error can list the choices
+            elif value is not None:
+                known[key] = value
+        entry = validate(known)
+        entry._place = table.place
+        return entry
+
+
+def _name(value: Any) -> Text:
+    if not isinstance(value, Text) or not value:
+        raise ValueError("expected a name")
+    return value
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, Table):
+        return VariableEntry.model_validate(value)
+    if not isinstance(value, Text):
+        raise ValueError("expected a number, an expression or {start, min, max}")
+    return value
+
+
+def _constant(value: Any) -> Text:
+    if not isinstance(value, Text):
+        raise ValueError("expected a number")
+    return value
+
+
+def keyword(choices: Collection[str]) -> PlainValidator:
+    """Validates one of `choices`, in any letter case."""
+
+    def chosen(value: Any) -> str:
+        for choice in choices:
+            if choice.lower() == _name(value).lower():
+                return choice
+        raise ValueError(f"unknown choice '{value}'{suggestion(value, choices)}")
+
+    return PlainValidator(chosen)
+
+
+Item = TypeVar("Item")
+OneOrMore = Annotated[list[Item], BeforeValidator(_listed)]
+Name = Annotated[Text, PlainValidator(_name)]
+Constant = Annotated[Text, PlainValidator(_constant)]
+
+
+class VariableEntry(Entry):
+    start: Constant
+    min: Constant
+    max: Constant
+
+
+Value = Annotated[Text | VariableEntry, PlainValidator(_number)]
+
+Schema = TypeVar("Schema", bound=Entry)
+
+_MESSAGES = {
+    "int_parsing": "expected a whole number",
+    "int_type": "expected a whole number",
+    "float_parsing": "expected a plain number",
+    "float_type": "expected a plain number",
+    "bool_parsing": "expected true or false",
+    "bool_type": "expected true or false",
+    "string_type": "expected text",
+    "list_type": "expected a list, such as [a, b]",
+    "dict_type": "expected a mapping of names to entries",
+    "too_short": "needs at least {min_length} entries",
+    "too_long": "takes at most {max_length} entries",
+    "value_error": "{error}",
+}
+
+
+def validated(schema: type[Schema], document: Table) -> Schema:
+    try:
+        return schema.model_validate(document)
+    except ValidationError as failure:
+        errors = failure.errors(include_url=False)
+    found = []
+    for error in errors:
+        place, key = locate(document, error["loc"]), error["loc"][-1] if error["loc"] else ""
+        if error["type"] == "missing":
+            message = f"the key '{key}' is missing or blank"
+        elif error["type"] == "extra_forbidden":
+            message = f"unknown key '{key}'{suggestion(str(key), error['input'])}"
+        elif error["type"] in _MESSAGES:
+            message = _MESSAGES[error["type"]].format(**error.get("ctx", {}))
+        else:
+            message = error["msg"].replace("Input should", "must")
+        found.append((place, message))
+    mistakes = Mistakes()
+    for place, message in sorted(found, key=lambda mistake: mistake[0].line):
+        mistakes.add(place.error(message))
+    mistakes.raise_any()
+    raise AssertionError("pydantic failed without an error")

@@ -1,0 +1,125 @@
+"""Reads limits, and turns those on the layout into rules."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+
+from fleetopt.problem.definition import Bar, Limit, Rule, Scenario, Selection, Structure
+from fleetopt.problem.expression import Expression, call
+from fleetopt.problem.quantities import QUANTITIES
+from fleetopt.problem.schema import LimitEntry
+from fleetopt.problem.sections import FIBRE_DISTANCES
+from fleetopt.problem.selection import Selector
+from fleetopt.problem.shapes import EXPLICIT
+from fleetopt.problem.values import Values, lookup
+
+
+def read_limit(
+    index: int,
+    entry: LimitEntry,
+    scenarios: Mapping[str, Scenario],
+    selector: Selector,
+    values: Values,
+) -> Limit:
+    name, quantity, structure = (
+        f"limits.{index + 1}",
+        QUANTITIES[entry.quantity],
+        selector.structure,
+    )
+    if structure.planar and not quantity.in_plane:
+        raise entry.place.error(f"a plane model has no '{entry.quantity}'; it lies in x and z")
+    if quantity.on == "nodes":
+        of = _moving_parts(entry, selector, values)
+    else:
+        of = Selection(members=selector.members(entry.of))
+    if quantity.at_fibres:
+        _need_fibres(entry, of, structure)
+    if quantity.on == "layout" and (entry.between or entry.between_nodes):
+        raise entry.place.error(
+            f"a limit on {entry.quantity} takes no `between` or `between_nodes`"
+        )
+    if entry.between_nodes and entry.quantity in ("rx", "ry", "rz"):
+        raise entry.place.error("rotations are limited at nodes only; leave out `between_nodes`")
+    lower, upper = _bounds(name, entry, values)
+    applies = [lookup(each, scenarios, "scenario").name for each in entry.scenarios or ()]
+    return Limit(
+        quantity=entry.quantity,
+        of=of,
+        lower=lower,
+        upper=upper,
+        between=values.between(entry.between, name),
+        between_nodes=entry.between_nodes,
+        scenarios=tuple(applies or scenarios),
+        label=f"{entry.quantity} of {', '.join(entry.of)}",
+        place=entry.place,
+    )
+
+
+def _moving_parts(entry: LimitEntry, selector: Selector, values: Values) -> Selection:
+    of = selector.select(entry.of)
+    if not (of.nodes or of.members):
+        raise entry.of[0].place.error(f"'{entry.of[0]}' selects no node or member")
+    for name in entry.of:
+        if name in of.nodes and name in of.members:
+            values.warn(name.place, f"'{name}' is a node and a member; the limit holds for both")
+    return of
+
+
+def _bounds(
+    name: str, entry: LimitEntry, values: Values
+) -> tuple[Expression | None, Expression | None]:
+    dimension = QUANTITIES[entry.quantity].dimension
+    if entry.within:
+        if entry.min or entry.max:
+            raise entry.within.place.error("give `within`, or `min` and `max`, not both")
+        size = values.positive(entry.within, dimension, f"{name}.within", or_zero=True)
+        return -size, size
+    if not (entry.min or entry.max):
+        raise entry.place.error("a limit needs `min`, `max` or `within`")
+    lower = values.read(entry.min, dimension, f"{name}.min") if entry.min else None
+    upper = values.read(entry.max, dimension, f"{name}.max") if entry.max else None
+    if lower and upper and values.at_start(upper - lower) < 0:
+        raise entry.place.error("`min` is above `max`")
+    return lower, upper
+
+
+def _need_fibres(entry: LimitEntry, of: Selection, structure: Structure) -> None:
+    """Without fibre distances a stress limit would pass over bending in silence."""
+    members = set(of.members)
+    for beam in structure.beams:
+        section = beam.sections[0]
+        for key in FIBRE_DISTANCES[: 2 if structure.planar else 3]:
+            if beam.name in members and section.shape == EXPLICIT and key not in section.sizes:
+                raise entry.place.error(
+                    f"the stress of '{beam.name}' needs the fibre distance '{key}' "
+                    f"in section '{section.name}'"
+                )
+
+
+def bound_scale(bound: Expression, other: Expression | None, at_start: float) -> Expression | None:
+    """What a violation of `bound` is a fraction of; None if the limit itself cannot say."""
+    if at_start == 0:
+        return call("abs", other) if other and other != Expression() else None
+    return call("abs", bound)
+
+
+def spacing_rules(index: int, limit: Limit, structure: Structure, values: Values) -> Iterator[Rule]:
+    """The gaps along x between neighbouring lower ends, in each plane of stays."""
+    planes: dict[float, list[tuple[str, Expression]]] = {}
+    for member in structure.members(limit.of.members):
+        if not isinstance(member, Bar):
+            raise limit.place.error(f"spacing is between stays, and '{member.name}' is a beam")
+        ends = (structure.nodes[node].position for node in member.nodes)
+        x, y, _ = min(ends, key=lambda position: values.at_start(position[2]))
+        planes.setdefault(round(values.at_start(y), 3), []).append((member.name, x))
+    pairs = [
+        pair
+        for anchors in planes.values()
+        for pair in itertools.pairwise(sorted(anchors, key=lambda a: values.at_start(a[1])))
+    ]
+    widest = max((values.at_start(b[1] - a[1]) for a, b in pairs), default=0.0)
+    for bound, other, sign in ((limit.lower, limit.upper, 1), (limit.upper, limit.lower, -1)):
+        if bound is None:
+            continue
+        scale = bound_scale(bound, other, values.at_start(bound)) or Expression(widest or 1.0)
+        for (first, x1), (second, x2) in pairs:
+            yield Rule(f"spacing of {first} and {second}", (x2 - x1 - bound) * sign, scale, index)

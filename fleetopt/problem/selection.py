@@ -1,0 +1,65 @@
+"""Resolves names of nodes, members and groups."""
+
+from collections.abc import Iterable
+
+from fleetopt.problem.definition import Bar, Beam, Selection, Structure
+from fleetopt.problem.document import Text
+from fleetopt.problem.place import suggestion
+
+
+def built_in_groups(
+    beams: Iterable[Beam], bars: Iterable[Bar], stays: Iterable[Bar]
+) -> dict[str, Selection]:
+    kinds: dict[str, Iterable[Beam | Bar]] = {"beams": beams, "bars": bars, "stays": stays}
+    groups = {
+        kind: Selection(members=tuple(dict.fromkeys(member.name for member in members)))
+        for kind, members in kinds.items()
+    }
+    return {"all": union(groups.values())} | groups
+
+
+def union(selections: Iterable[Selection]) -> Selection:
+    parts = list(selections)
+    return Selection(
+        tuple(dict.fromkeys(node for part in parts for node in part.nodes)),
+        tuple(dict.fromkeys(member for part in parts for member in part.members)),
+    )
+
+
+class Selector:
+    def __init__(self, structure: Structure) -> None:
+        self.structure = structure
+        self.member_names = set(structure.groups["all"].members)
+
+    def select(self, names: Iterable[Text]) -> Selection:
+        """Everything of these names. A node and a member may share one."""
+        return union(self._one(name) for name in names)
+
+    def members(self, names: list[Text]) -> tuple[str, ...]:
+        for name in names:
+            found = self._one(name)
+            if found.nodes and not found.members:
+                raise name.place.error(f"'{name}' names nodes, and members are needed here")
+        if members := self.select(names).members:
+            return members
+        raise names[0].place.error(f"'{names[0]}' selects no member")
+
+    def nodes(self, names: list[Text]) -> tuple[str, ...]:
+        for name in names:
+            if not self._one(name).nodes:
+                raise name.place.error(f"'{name}' is not a node or a group of nodes")
+        return self.select(names).nodes
+
+    def _one(self, name: Text) -> Selection:
+        nodes, groups = self.structure.nodes, self.structure.groups
+        if name in groups:
+            return groups[name]
+        found = Selection(
+            (str(name),) * (name in nodes), (str(name),) * (name in self.member_names)
+        )
+        if not (found.nodes or found.members):
+            known = [*groups, *sorted(self.member_names), *(n for n in nodes if nodes[n].listed)]
+            raise name.place.error(
+                f"unknown node, member or group '{name}'{suggestion(name, known)}"
+            )
+        return found

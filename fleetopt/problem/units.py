@@ -1,0 +1,114 @@
+"""Physical dimensions, and numbers with units turned into SI."""
+
+import functools
+import re
+from dataclasses import dataclass
+from typing import Any
+
+GRAVITY = 9.80665
+
+
+@dataclass(frozen=True)
+class Dimension:
+    name: str
+    si: str
+    shown: str = ""  # the unit in tables for people
+    shown_in_si: float = 1.0
+
+
+NUMBER = Dimension("a plain number", "")
+LENGTH = Dimension("a length", "m", "m")
+AREA = Dimension("an area", "m^2", "cm²", 1e-4)
+VOLUME = Dimension("a volume", "m^3", "m³")
+INERTIA = Dimension("a second moment of area", "m^4", "m⁴")
+MASS = Dimension("a mass", "kg", "kg")
+DENSITY = Dimension("a density", "kg/m^3", "kg/m³")
+FORCE = Dimension("a force", "N", "kN", 1e3)
+LINE_LOAD = Dimension("a force per length", "N/m", "kN/m", 1e3)
+MOMENT = Dimension("a moment", "N*m", "kN·m", 1e3)
+STRESS = Dimension("a stress", "Pa", "MPa", 1e6)
+ANGLE = Dimension("an angle", "rad", "mrad", 1e-3)
+
+DIMENSIONS = (
+    NUMBER,
+    LENGTH,
+    AREA,
+    VOLUME,
+    INERTIA,
+    MASS,
+    DENSITY,
+    FORCE,
+    LINE_LOAD,
+    MOMENT,
+    STRESS,
+    ANGLE,
+)
+
+# pint evaluates arithmetic, so it only ever sees names joined by * and / with small powers.
+_FACTOR = r"(?:[^\W\d]+|%|°)(?:\^-?\d)?"
+_PRODUCT = rf"{_FACTOR}(?:[*/]{_FACTOR})*"
+_UNIT = re.compile(rf"{_PRODUCT}(?:/\({_PRODUCT}\))?")
+_TYPED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻·⋅×", "0123456789-***")
+_AMBIGUOUS = {
+    "ton": "write t (1000 kg), short_ton or long_ton",
+    "tons": "write t (1000 kg), short_ton or long_ton",
+    "mPa": "that is a millipascal; write MPa",
+}
+_SPELLINGS = {"Nm": "N*m", "kNm": "kN*m", "MNm": "MN*m", "Nmm": "N*mm", "kips": "kip", "°": "deg"}
+
+
+@functools.cache
+def _registry() -> Any:
+    import pint  # slow to load, and workers never need it
+
+    return pint.UnitRegistry()
+
+
+@functools.cache
+def _parsed(unit: str) -> Any:
+    text = unit.translate(_TYPED).replace("**", "^")
+    text = re.sub(r"\s*([*/^])\s*", r"\1", text)
+    text = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", text)
+    text = re.sub(r"\s+|(?<=[^\W\d])[-.](?=[^\W\d])", "*", text)
+    if len(text) > 60 or not _UNIT.fullmatch(text):
+        raise ValueError(
+            f"'{unit}' is not a unit; an expression takes SI numbers only, without units"
+        )
+
+    def spelled(found: re.Match[str]) -> str:
+        if found[0] in _AMBIGUOUS:
+            raise ValueError(f"the unit '{found[0]}' is ambiguous: {_AMBIGUOUS[found[0]]}")
+        return f"({_SPELLINGS[found[0]]})" if found[0] in _SPELLINGS else found[0]
+
+    text = re.sub(r"[^\W\d]+|°", spelled, text)
+    try:
+        return _registry().Quantity(1.0, text).to_base_units()
+    except Exception:  # pint has no common base for its errors
+        raise ValueError(f"unknown unit '{unit}'") from None
+
+
+def _fits(parsed: Any, dimension: Dimension) -> bool:
+    return bool(parsed.dimensionality == _registry().Quantity(1.0, dimension.si).dimensionality)
+
+
+def dimension_of(unit: str) -> Dimension:
+    """What a unit measures, where no key says what is due."""
+    parsed = _parsed(unit)
+    if str(parsed.units) == "radian":
+        return ANGLE
+    si = f"{parsed.units:~}"
+    return next(
+        (known for known in DIMENSIONS if _fits(parsed, known)), Dimension(f"in {si}", si, si)
+    )
+
+
+def to_si(number: float, unit: str, dimension: Dimension | None) -> float:
+    """Raises ValueError if the unit is unknown or measures something else."""
+    parsed = _parsed(unit)
+    if dimension and not _fits(parsed, dimension):
+        example = f" (such as {dimension.si})" if dimension.si else ""
+        raise ValueError(
+            f"wrong unit: '{unit}' is {dimension_of(unit).name}, "
+            f"and {dimension.name} is needed{example}"
+        )
+    return number * float(parsed.magnitude)

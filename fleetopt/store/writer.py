@@ -1,0 +1,117 @@
+"""Creates a store and commits iterations to it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fleetopt.errors import InputError
+from fleetopt.store import layout
+from fleetopt.store.claim import Claim
+from fleetopt.store.files import Files
+from fleetopt.store.layout import CHECKSUMS, LABELS, NOT_STORED, SERIES
+from fleetopt.store.reader import Reader
+from fleetopt.store.root import KEY, Record, Root, encoded, is_vacant
+from fleetopt.store.staging import Stage, describe
+
+_ROOMY = 2**31  # rows that a staged array pretends to have, so that it never needs resizing
+
+
+def refuse_occupied(files: Files) -> None:
+    if not is_vacant(files):
+        where = files.location
+        hint = f"continue it with `fleetopt resume {where}`, or " if files.read(KEY) else ""
+        raise InputError(
+            f"{where} already exists and is never overwritten; {hint}choose another --store"
+        )
+
+
+@contextmanager
+def claimed(files: Files) -> Iterator[Claim]:
+    claim = Claim(files)
+    try:
+        yield claim
+    finally:
+        claim.release()
+
+
+class Writer:
+    """Chunks first, then each array's shape, then the root. A kill in between loses nothing."""
+
+    def __init__(self, claim: Claim, root: Root) -> None:
+        self.claim, self.files, self.root = claim, claim.files, root
+        self._stages = {name: Stage(name, root.nodes[name], _ROOMY) for name in SERIES}
+        self._pieces = layout.pieces(root.nodes)
+
+    @staticmethod
+    def create(claim: Claim, record: Record, labels: Mapping[str, Sequence[str]]) -> "Writer":
+        labels = {**labels, "source": layout.SOURCES, "timings/phase": layout.PHASES}
+        nodes = describe(labels)
+        # The problem goes first and alone, so that a store can be resumed from its first file on.
+        claim.files.write({KEY: Root(record, {}).encoded()})
+        chunks: dict[str, bytes] = {}
+        for name in LABELS:
+            chunks |= Stage(name, nodes[name]).encode(0, np.array(labels[name], dtype="T"))
+        claim.files.write(chunks)
+        sums = {name: layout.checksum(np.array(labels[name], dtype="T")) for name in LABELS}
+        writer = Writer(claim, Root(replace(record, label_checksums=sums), nodes))
+        writer._publish(writer.root, list(nodes))
+        return writer
+
+    @staticmethod
+    def reopen(claim: Claim, reader: Reader) -> "Writer":
+        writer, count = Writer(claim, reader.root), reader.record.committed
+        for name, series in SERIES.items():
+            if (first := count - count % series.rows_per_chunk) < count:
+                writer._stages[name].encode(first, reader.rows(name, first, count))
+        writer._publish(reader.root, list(SERIES))  # a kill may have left their shapes ahead
+        writer.mark("running")
+        return writer
+
+    def commit(self, rows: Mapping[str, Any], state: str, warnings: Sequence[str] = ()) -> None:
+        """Adds one iteration. `rows` has a row for each series; the responses may be None."""
+        record = self.root.record
+        typed = {
+            name: np.asarray(row, dtype="T" if SERIES[name].dtype == "str" else SERIES[name].dtype)
+            for name, row in {**rows, "iteration": record.committed}.items()
+            if row is not None
+        }
+        typed[CHECKSUMS] = np.array(
+            [
+                layout.checksum(typed[n][index]) if n in typed else NOT_STORED
+                for n, index in self._pieces
+            ]
+        )
+        chunks: dict[str, bytes] = {}
+        for name, row in typed.items():
+            chunks |= self._stages[name].encode(record.committed, row[None])
+        self.claim.check()
+        self.files.write(chunks)
+        record = replace(
+            record,
+            committed=record.committed + 1,
+            state=state,
+            warnings=list(warnings),
+            objective=float(rows["objective"]),
+            max_violation=float(rows["max_violation"]),
+        )
+        nodes = self.root.nodes | {
+            name: self.root.nodes[name]
+            | {"shape": [record.committed, *self.root.nodes[name]["shape"][1:]]}
+            for name in SERIES
+        }
+        self._publish(Root(record, nodes), list(SERIES))
+
+    def mark(self, state: str, message: str = "") -> None:
+        self._publish(
+            replace(self.root, record=replace(self.root.record, state=state, message=message)), []
+        )
+
+    def _publish(self, root: Root, changed: list[str]) -> None:
+        self.claim.check()
+        self.files.write({f"{name}/{KEY}": encoded(root.nodes[name]) for name in changed})
+        self.claim.check()
+        self.files.write({KEY: root.encoded()})
+        self.root = root
