@@ -1,0 +1,98 @@
+"""Real processes for tests: the command, and a Dask cluster of separate programs."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+CONFIGS = ROOT / "configs"
+BIN = Path(sys.executable).parent
+COMMAND = [sys.executable, "-m", "fleetopt"]
+
+
+def missing(reason):
+    """A user may lack a system package; CI may not."""
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason, allow_module_level=True)
+
+
+def cli(*arguments, status=0, **options):
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    assert status is None or done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def started(*arguments, **options):
+    """The command in the background, with its progress readable line by line."""
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
+    return subprocess.Popen([*COMMAND, *map(str, arguments)], **options)
+
+
+def read_until(process, words):
+    seen = []
+    for line in process.stderr:
+        seen.append(line)
+        if words in line:
+            return line
+    raise AssertionError(f"it ended without saying '{words}':\n{''.join(seen)}")
+
+
+def eventually(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return found
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+class DaskPrograms:
+    """`dask scheduler` and `dask worker`, on loopback."""
+
+    PRIVATE = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+    def __init__(self, workers=1):
+        self.port, self.processes = free_port(), []
+        self.address = f"tcp://127.0.0.1:{self.port}"
+        self.scheduler = self._start("scheduler", "--port", str(self.port))
+        self.workers = [self.add_worker() for _ in range(workers)]
+        eventually(lambda: listens(self.port))
+
+    def add_worker(self, threads=1, env=None):
+        return self._start(
+            "worker", self.address, "--no-nanny", "--nthreads", str(threads), env=env
+        )
+
+    def _start(self, *arguments, env=None):
+        process = subprocess.Popen(
+            [BIN / "dask", *arguments, *self.PRIVATE],
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | (env or {}),
+        )
+        self.processes.append(process)
+        return process
+
+    def close(self):
+        for process in self.processes:
+            process.kill()
+            process.wait()

@@ -1,0 +1,51 @@
+"""fleetopt works when installed away from its checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.system import ROOT
+
+PIP = [sys.executable, "-m", "pip", "--quiet"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_example_and_run(source, tmp_path):
+    copy, site = tmp_path / "copy", tmp_path / "site"
+    shutil.copytree(
+        ROOT, copy, ignore=shutil.ignore_patterns(".*", "runs", "*.zarr", "__pycache__")
+    )
+    if source == "wheel":
+        subprocess.run(
+            [sys.executable, "-m", "build", "--no-isolation", copy], check=True, capture_output=True
+        )
+        (package,) = (copy / "dist").glob("*.whl")
+    else:
+        git = ["git", "-C", copy, "-c", "user.name=test", "-c", "user.email=test@example.org"]
+        for command in (["init"], ["add", "."], ["commit", "-m", "Copy"]):
+            subprocess.run([*git, *command], check=True, capture_output=True)
+        package = f"git+{copy.as_uri()}"
+    subprocess.run(
+        [*PIP, "install", "--no-deps", "--no-build-isolation", "--target", site, package],
+        check=True,
+    )
+    shutil.rmtree(copy)
+
+    def installed(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(site)}
+        return subprocess.run(
+            arguments, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+
+    assert (
+        str(site)
+        in installed(sys.executable, "-c", "import fleetopt; print(fleetopt.__file__)").stdout
+    )
+    assert installed(site / "bin" / "fleetopt", "example", "queensferry").returncode == 0
+    done = installed(site / "bin" / "fleetopt", "run", "queensferry.yaml", "--max-iterations", "2")
+    assert done.returncode == 4
+    assert "739,888" in done.stdout
