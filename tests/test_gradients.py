@@ -49,7 +49,7 @@ def test_bridge_with_moving_anchors_towers_and_ranges():
     bridge["towers"]["west"] |= {"at": between(50.0, 45.0, 55.0), "height": "44 + 7 * rise**2"}
     bridge["towers"]["east"] |= {"at": "span - 50", "height": between(46.0, 44.0, 70.0)}
     for fan in bridge["fans"].values():
-        fan["heights"] = ["33 + sqrt(rise)", "43 * min(rise, 1.01)"]
+        fan["heights"] = ["33 + sqrt(rise)", "43 * min(rise, 1.2)"]
     spec["sections"] = varied(spec["sections"])
     # One edge lies on a moving anchor, and the other inside an element.
     spec["loads"]["live"].append({"member": "deck", "qz": -3e4, "between": [84.0, "span / 2 + 3"]})

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from fleetopt.cli import problems, running, stores
+from fleetopt.cli import problems, reports, running, stores, studies
 from fleetopt.errors import FleetoptError
 from fleetopt.master.control import log
 from fleetopt.version import __version__
@@ -20,17 +20,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    problems.example,
-    running.run,
-    running.resume,
-    stores.status,
-    stores.history,
-    stores.design,
-    problems.analyse,
-    problems.check_gradients,
-):
-    app.command()(command)
+for module in (problems, running, stores, reports, studies):
+    for command in module.COMMANDS:
+        app.command()(command)
 app.command("analyze", hidden=True)(problems.analyse)
 
 

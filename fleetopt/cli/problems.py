@@ -47,3 +47,6 @@ def example(
 ) -> None:
     """Write a problem file that ships with fleetopt."""
     print("\n".join(shipped()) if name is None else fleetopt.example(name, output))
+
+
+COMMANDS = (example, analyse, check_gradients)

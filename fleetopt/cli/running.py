@@ -68,3 +68,6 @@ def _drive(verb: Callable[..., fleetopt.Result], log: Path | None, **options: An
     print(summary)
     log_in_file_only(summary)
     raise Exit(EXIT_STATUS.get(result.state, 1))
+
+
+COMMANDS = (run, resume)

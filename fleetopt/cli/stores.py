@@ -47,3 +47,6 @@ def design(
 ) -> None:
     """Print a run's design as JSON, for `analyse --design`."""
     print(json.dumps(open_store(store).design(iteration), indent=2))
+
+
+COMMANDS = (status, history, design)

@@ -1,0 +1,5 @@
+"""Commands that query, draw and export a run."""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()

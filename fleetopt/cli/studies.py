@@ -1,0 +1,5 @@
+"""Commands that work over many runs."""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()
