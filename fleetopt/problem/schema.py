@@ -10,7 +10,7 @@ from fleetopt.problem.quantities import QUANTITIES
 from fleetopt.problem.shapes import EXPLICIT, SHAPES
 
 FORMAT = 1
-METHODS = ("sqp",)
+METHODS = ("sqp", "slp", "minimax", "penalty")
 DECK_JOINTS = {"fixed": ("ux", "uz", "ry"), "pinned": ("ux", "uz"), "sliding": ("uz",), "free": ()}
 SUPPORTS = {"fixed": DOFS, "pinned": DOFS[:3]} | {dof: (dof,) for dof in DOFS}
 
