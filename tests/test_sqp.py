@@ -4,11 +4,10 @@ import io
 
 import numpy as np
 import pytest
-from scipy.optimize import minimize
 
 from fleetopt.optimise.methods import METHODS
 from fleetopt.optimise.state import Tolerances
-from tests.support.formulas import Formulas, solve
+from tests.support.formulas import Formulas, Misleading, convex, solve
 from tests.support.problems import beam, between, design_of, functions_of, small_bridge
 from tests.support.system import CONFIGS
 
@@ -54,12 +53,6 @@ def test_a_kink_is_stalled_not_converged():
 
 
 def test_a_wrong_gradient_is_never_called_converged():
-    class Misleading(Formulas):
-        def gradients(self, design, rows):
-            found = super().gradients(design, rows)
-            found.objective[:] = 1.0
-            return found
-
     assert solve(Misleading(lambda a, b: (a - 1) ** 2 + b**2, [3, 3])).outcome == "stalled"
 
 
@@ -76,27 +69,10 @@ def test_the_state_is_a_whole_checkpoint():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_convex_problems_agree_with_slsqp(seed):
-    random = np.random.default_rng(seed)
-    count = int(random.integers(2, 12))
-    target, centres = 3 * random.normal(size=count), random.normal(size=(8, count))
-    radii = (centres**2).sum(axis=1) + random.uniform(0.1, 2, 8)
-
-    def objective(*x):
-        return ((np.array(x) - target) ** 2).sum()
-
-    def inside(*x):
-        return radii - ((np.array(x) - centres) ** 2).sum(axis=1)
-
-    state = solve(Formulas(objective, 20 * random.normal(size=count), inside))
-    peer = minimize(
-        lambda x: objective(*x),
-        np.zeros(count),
-        method="SLSQP",
-        constraints={"type": "ineq", "fun": lambda x: inside(*x)},
-        tol=1e-10,
-    )
+    problem, optimum = convex(seed)
+    state = solve(problem)
     assert state.outcome == "converged"
-    assert state.objective == pytest.approx(peer.fun, rel=1e-5, abs=1e-6)
+    assert state.objective == pytest.approx(optimum, rel=1e-5, abs=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,15 @@
 
 from typing import Any
 
+from fleetopt.optimise.minimax import Minimax
+from fleetopt.optimise.penalty import Penalty
+from fleetopt.optimise.slp import Slp
 from fleetopt.optimise.sqp import Sqp
 from fleetopt.optimise.state import Method
 
-METHODS: dict[str, Method[Any]] = {"sqp": Sqp()}
+METHODS: dict[str, Method[Any]] = {
+    "sqp": Sqp(),
+    "slp": Slp(),
+    "minimax": Minimax(),
+    "penalty": Penalty(),
+}

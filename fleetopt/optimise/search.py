@@ -1,20 +1,42 @@
-"""Finds one acceptable SQP step inside a trust region."""
+"""Finds one acceptable step inside a trust region: the SQP's, unless `_solve` is replaced."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetopt.arrays import Floats
+from fleetopt.arrays import Floats, Indices
 from fleetopt.errors import Unanalysable
 from fleetopt.optimise.functions import Functions, Values
 from fleetopt.optimise.subproblem import Duals, Linearisation, Step
 
+FIRST_RADIUS = 0.3
 LARGEST_RADIUS = 1.0
 SMALLEST_RADIUS = 1e-10
 LARGEST_PENALTY = 1e6
 CORRECTIONS = 2
 ADDED_ROW_ROUNDS = 8
 ROUND_OFF = 1e-13
+
+
+def tried(functions: Functions, design: Floats, watch: Indices) -> Values | None:
+    """None for a design without usable values, which only calls for a shorter step."""
+    try:
+        found = functions.values(design, watch)
+    except Unanalysable:
+        return None
+    usable = np.isfinite(found.objective + found.violation) and np.isfinite(found.watched).all()
+    return found if usable else None
+
+
+def linearised(
+    functions: Functions, design: Floats, objective: float, rows: Indices
+) -> Linearisation | None:
+    try:
+        there = Linearisation.at(functions, design, objective, rows)
+    except Unanalysable:
+        return None
+    usable = np.isfinite(there.jacobian).all() and np.isfinite(there.objective).all()
+    return there if usable else None
 
 
 @dataclass(frozen=True)
@@ -48,8 +70,7 @@ class Search:
                 max(self._merit(*row) for row in self.recent),
             )
             d = step.change
-            gain = self.penalty * (self.recent[-1, 1] - step.violation)
-            gain -= self.here.objective @ d + d @ self.hessian @ d / 2
+            gain = self._gain(step)
             if not d.any() or gain < -1e-7 * self.penalty:
                 return None
             # Measuring against the worst recent merit lets steps follow curved limits.
@@ -72,16 +93,25 @@ class Search:
             self.radius, rounds = length / 2, 0
         return None
 
+    def _solve(self, here: Linearisation) -> Step | None:
+        return here.solve(self.hessian, self.radius, self.penalty, self.duals)
+
+    def _gain(self, step: Step) -> float:
+        """The merit's predicted fall."""
+        d, relief = step.change, self.penalty * (self.recent[-1, 1] - step.violation)
+        return relief - (self.here.objective @ d + d @ self.hessian @ d / 2)
+
+    def _enough(self, step: Step) -> bool:
+        return step.violation <= max(0.9 * self.recent[-1, 1], 0.1 * self.tolerance)
+
     def _steered(self) -> Step | None:
         """Raises the penalty until the step works on the violation, if any step can."""
-        violation = self.recent[-1, 1]
         for attempt in range(3):
-            step = self.here.solve(self.hessian, self.radius, self.penalty, self.duals)
+            step = self._solve(self.here)
             if step is None:
                 return None
             self.duals = step.duals
-            enough = step.violation <= max(0.9 * violation, 0.1 * self.tolerance)
-            if enough or attempt == 2 or self.penalty >= LARGEST_PENALTY:
+            if self._enough(step) or attempt == 2 or self.penalty >= LARGEST_PENALTY:
                 break
             self.penalty = min(10 * self.penalty, LARGEST_PENALTY)
         return step
@@ -92,9 +122,7 @@ class Search:
             shifted = np.where(
                 self.here.exact, self.here.values, trial.watched - self.here.jacobian @ change
             )
-            step = replace(self.here, values=shifted).solve(
-                self.hessian, self.radius, self.penalty, self.duals
-            )
+            step = self._solve(replace(self.here, values=shifted))
             better = self._try(step.change) if step else None
             if not (step and better and self._merit_of(better) < self._merit_of(trial)):
                 break
@@ -109,24 +137,11 @@ class Search:
 
     def _try(self, change: Floats) -> Values | None:
         self.evaluations += 1
-        try:
-            found = self.functions.values(self._design(change), self.here.rows)
-        except Unanalysable:
-            return None
-        usable = np.isfinite(self._merit_of(found)) and np.isfinite(found.watched).all()
-        return found if usable else None
+        return tried(self.functions, self._design(change), self.here.rows)
 
     def _linearised(self, trial: Values, change: Floats) -> Linearisation | None:
         rows = np.union1d(trial.rows, self.duals.rows)
-        try:
-            there = Linearisation.at(self.functions, self._design(change), trial.objective, rows)
-        except Unanalysable:
-            return None
-        return (
-            there
-            if np.isfinite(there.jacobian).all() and np.isfinite(there.objective).all()
-            else None
-        )
+        return linearised(self.functions, self._design(change), trial.objective, rows)
 
     def _merit(self, objective: float, violation: float) -> float:
         return objective / self.here.unit + self.penalty * violation

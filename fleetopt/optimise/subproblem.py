@@ -13,7 +13,7 @@ import daqp
 import numpy as np
 
 from fleetopt.arrays import Flags, Floats, Indices
-from fleetopt.optimise.functions import Functions
+from fleetopt.optimise.functions import NO_ROWS, Functions
 
 HOLDS = 1e-9  # a linear row this near its limit is kept exactly from then on
 _NONE = 1e30
@@ -26,6 +26,10 @@ class Duals:
     rows: Indices
     weights: Floats
     bounds: Floats
+
+    @staticmethod
+    def none(variables: int) -> Duals:
+        return Duals(NO_ROWS, np.zeros(0), np.zeros(variables + 1))
 
     def on(self, rows: Indices) -> Floats:
         """As a dense vector over `rows`, which must hold every row that has a weight."""
@@ -101,8 +105,8 @@ class Linearisation:
         The elastic t gives every QP a solution, so None means that the solver failed.
         """
         count = len(self.objective)
-        down, up, values = self._box(radius)
-        live = np.flatnonzero(values + np.abs(self.jacobian) @ np.maximum(-down, up) > 0)
+        down, up, values = self.box(radius)
+        live = self._live(radius)
         matrix = np.column_stack([self.jacobian[live], np.where(self.exact[live], 0.0, -1.0)])
         lower = np.concatenate([down, [0.0], np.full(len(live), -_NONE)])
         upper = np.concatenate([up, [_NONE], -values[live]])
@@ -129,30 +133,57 @@ class Linearisation:
             if flag > 0 and error < 1e-7 * values.max(initial=1.0):
                 change = np.clip(solution[:count], down, up)
                 bounds, weights = np.split(np.array(info["lam"]), [count + 1])
-                predicted = (self.values + self.jacobian @ change)[~self.exact].max(initial=0.0)
                 duals = Duals(self.rows[live[weights > 0]], weights[weights > 0], bounds)
-                return Step(change, float(predicted), duals)
+                return Step(change, self.predicted(change), duals)
         return None
 
     def least_violation(self, radius: float) -> tuple[float, Duals] | None:
         """The least linearised violation within `radius`, and the rows that cause it."""
-        return self._linear_programme(np.zeros(len(self.objective)), 1.0, radius)
+        found = self._linear_programme(np.zeros(len(self.objective)), 1.0, radius)
+        return (found.violation, found.duals) if found else None
 
     def best_duals(self) -> Duals | None:
         """The multipliers with the smallest gap."""
         found = self._linear_programme(self.objective, 1e6, 1.0)
-        return found[1] if found else None
+        return found.duals if found else None
 
-    def _box(self, radius: float) -> tuple[Floats, Floats, Floats]:
+    def linear_step(self, limits: Floats, penalty: float) -> Step | None:
+        """Minimises ∇f·d + penalty·t, with g + J·d <= t, t >= 0 and |d| <= limits."""
+        live, reach = self._live(limits), limits.max()
+        # In units of the longest limit, so that the LP's tolerances shrink with the step.
+        found = replace(
+            self,
+            down=self.down / reach,
+            up=self.up / reach,
+            rows=self.rows[live],
+            values=self.values[live] / reach,
+            jacobian=self.jacobian[live],
+            exact=self.exact[live],
+        )._linear_programme(self.objective, penalty, limits / reach)
+        if found is None:
+            return None
+        return Step(found.change * reach, self.predicted(found.change * reach), found.duals)
+
+    def predicted(self, change: Floats) -> float:
+        """The violation after a step, to first order."""
+        return float((self.values + self.jacobian @ change)[~self.exact].max(initial=0.0))
+
+    def box(self, radius: Floats | float) -> tuple[Floats, Floats, Floats]:
+        """How far down and up a step may go, and the rows' values with round-off forgiven."""
         values = np.where(self.exact, np.minimum(self.values, 0.0), self.values)
         return np.maximum(self.down, -radius), np.minimum(self.up, radius), values
 
+    def _live(self, radius: Floats | float) -> Indices:
+        """Where the rows stand that a step could break."""
+        down, up, values = self.box(radius)
+        return np.flatnonzero(values + np.abs(self.jacobian) @ np.maximum(-down, up) > 0)
+
     def _linear_programme(
-        self, slope: Floats, penalty: float, radius: float
-    ) -> tuple[float, Duals] | None:
+        self, slope: Floats, penalty: float, radius: Floats | float
+    ) -> Step | None:
         from scipy.optimize import linprog  # slow to load, and most runs never get here
 
-        down, up, values = self._box(radius)
+        down, up, values = self.box(radius)
         found = linprog(
             np.append(slope, penalty),
             np.column_stack([self.jacobian, np.where(self.exact, 0.0, -1.0)]),
@@ -165,4 +196,5 @@ class Linearisation:
             return None
         weights = -found.ineqlin.marginals
         active = weights > 1e-12
-        return float(found.x[-1]), Duals(self.rows[active], weights[active], np.zeros(len(found.x)))
+        duals = Duals(self.rows[active], weights[active], np.zeros(len(found.x)))
+        return Step(np.clip(found.x[:-1], down, up), float(found.x[-1]), duals)

@@ -1,6 +1,7 @@
 """Small problems written as formulas, behind the interface that the optimisers use."""
 
 import numpy as np
+from scipy.optimize import minimize
 
 from fleetopt.errors import Unanalysable
 from fleetopt.optimise.functions import Gradients, Space, Values
@@ -43,6 +44,38 @@ class Formulas:
         return Gradients(
             slopes[0], self.all(design)[1:][rows], slopes[1:][rows], np.zeros(len(rows), bool)
         )
+
+
+class Misleading(Formulas):
+    """The objective's gradient is wrong."""
+
+    def gradients(self, design, rows):
+        found = super().gradients(design, rows)
+        found.objective[:] = 1.0
+        return found
+
+
+def convex(seed, most=12):
+    """The point of eight balls that is nearest to a target, and SLSQP's optimum for it."""
+    random = np.random.default_rng(seed)
+    count = int(random.integers(2, most))
+    target, centres = 3 * random.normal(size=count), random.normal(size=(8, count))
+    radii = (centres**2).sum(axis=1) + random.uniform(0.1, 2, 8)
+
+    def objective(*x):
+        return ((np.array(x) - target) ** 2).sum()
+
+    def inside(*x):
+        return radii - ((np.array(x) - centres) ** 2).sum(axis=1)
+
+    peer = minimize(
+        lambda x: objective(*x),
+        np.zeros(count),
+        method="SLSQP",
+        constraints={"type": "ineq", "fun": lambda x: inside(*x)},
+        tol=1e-10,
+    )
+    return Formulas(objective, 20 * random.normal(size=count), inside), peer.fun
 
 
 def solve(functions, method="sqp", most=500, **tolerances):
