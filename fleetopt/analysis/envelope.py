@@ -1,15 +1,17 @@
 """The least and greatest response of every named node and member, in every model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fleetopt.analysis.kinds import batches
+from fleetopt.analysis.modal import modes_of
 from fleetopt.analysis.system import System
 from fleetopt.model.model import Model
-from fleetopt.model.stations import Stations, stations_of
-from fleetopt.problem.definition import Selection
+from fleetopt.model.stations import Station, Stations, stations_of
+from fleetopt.problem.definition import Scenario, Selection
+from fleetopt.problem.quantities import QUANTITIES
 
 
 class Envelope(NamedTuple):
@@ -22,31 +24,69 @@ class Envelope(NamedTuple):
     max: float
 
 
-def envelopes(model: Model) -> Iterator[Envelope]:
-    problem, structure = model.problem, model.problem.structure
-    moves = [dof for dof in structure.dofs if dof.startswith("u")]
-    wanted = [
-        (name, quantity, Selection(nodes=(name,)))
-        for name, node in structure.nodes.items()
-        if node.listed
-        for quantity in moves
-    ] + [
-        (name, quantity, Selection(members=(name,)))
-        for name in structure.groups["all"].members
-        for quantity in ("axial_force", "stress")
-    ]
-    groups = [stations_of(model, quantity, of, between_nodes=False) for _, quantity, of in wanted]
-    starts = np.cumsum([0, *map(len, groups[:-1])])
-    stations = Stations(model, (station for group in groups for station in group))
-    system = System(stations, model.parameters.start)
-    parts = sorted((part for batch in batches(problem) for part in batch), key=lambda p: p.scenario)
-    for part in parts:
-        responses = part.analyse(system, np.arange(len(stations))).responses + 0.0  # no -0.0
-        lows, highs = (
-            ufunc.reduceat(responses, starts).T.tolist() for ufunc in (np.minimum, np.maximum)
-        )
-        names = problem.scenarios[part.scenario].models[part.models.start : part.models.stop]
-        for name, low, high in zip(names, lows, highs, strict=True):
+def envelopes(system: System, quantities: Sequence[str] = ()) -> Iterator[Envelope]:
+    """By default: the named nodes' displacements, the members' axial force and stress, an
+    earthquake's frequencies, and whatever else of the whole structure is limited.
+    """
+    model, problem, readings = system.model, system.model.problem, {}
+    for part in sorted((p for batch in batches(problem) for p in batch), key=lambda p: p.scenario):
+        scenario = problem.scenarios[part.scenario]
+        wanted = tuple(_wanted(model, scenario, quantities))
+        if (key := (wanted, scenario.extremes)) not in readings:
+            groups = [_stations(model, scenario, quantity, of) for _, quantity, of in wanted]
+            stations = Stations(model, (station for group in groups for station in group))
+            readings[key] = system.reading(stations), np.cumsum([0, *map(len, groups)])[:-1]
+        reading, starts = readings[key]
+        every = np.arange(len(reading.stations))
+        responses = part.analyse(reading, every).responses + 0.0  # no -0.0
+        lows, highs = (pick.reduceat(responses, starts).T.tolist() for pick in (np.fmin, np.fmax))
+        names = scenario.models
+        for number, low, high in zip(part.models, lows, highs, strict=True):
             for (item, quantity, _), least, greatest in zip(wanted, low, high, strict=True):
                 if not np.isnan(least):
-                    yield Envelope(name, item, quantity, least, greatest)
+                    yield Envelope(names[number], item, quantity, least, greatest)
+            if scenario.earthquake and (not quantities or "frequency" in quantities):
+                modes = modes_of(reading, scenario, number)
+                count = scenario.earthquake.modes or modes.count_for(scenario.earthquake)
+                for mode, hertz in enumerate(modes.frequencies[:count].tolist(), 1):
+                    yield Envelope(names[number], str(mode), "frequency", hertz, hertz)
+
+
+def _stations(model: Model, scenario: Scenario, quantity: str, of: Selection) -> list[Station]:
+    extremes = dict.fromkeys(sign * extreme for extreme in scenario.extremes for sign in (1, -1))
+    stations = stations_of(model, quantity, of, between_nodes=False)
+    return [station._replace(extreme=extreme) for station in stations for extreme in extremes]
+
+
+def _wanted(
+    model: Model, scenario: Scenario, asked: Sequence[str]
+) -> Iterator[tuple[str, str, Selection]]:
+    structure = model.problem.structure
+    usual = [*(dof for dof in structure.dofs if dof.startswith("u")), "axial_force", "stress"]
+    on = {
+        kind: [q for q in asked or usual if QUANTITIES[q].on == kind]
+        for kind in ("nodes", "members", "beams", "supports", "base")
+    }
+    for name, node in structure.nodes.items():
+        number = model.mesh.node_index[name]
+        held = [q for q in on["supports"] if number in model.supported(QUANTITIES[q].dof)]
+        for quantity in on["nodes"] * node.listed + held:
+            yield name, quantity, Selection(nodes=(name,))
+    beams = set(structure.groups["beams"].members)
+    for name in structure.groups["all"].members:
+        # Asked for by name, a displacement is also given for each beam as a whole.
+        for quantity in on["members"] + (on["beams"] + on["nodes"] * bool(asked)) * (name in beams):
+            yield name, quantity, Selection(members=(name,))
+    yield from (("all", quantity, Selection()) for quantity in on["base"])
+    modes = {
+        (each.quantity, mode)
+        for each in model.problem.limits
+        if scenario.name in each.scenarios
+        for mode in each.of.modes
+    }
+    modes |= {(quantity, 1) for quantity in asked if QUANTITIES[quantity].on == "modes"}
+    for quantity, mode in sorted(modes):
+        if (not asked or quantity in asked) and not (
+            scenario.earthquake and quantity == "frequency"
+        ):
+            yield str(mode), quantity, Selection(modes=(mode,))

@@ -19,7 +19,7 @@ NEEDS_REFINING = 1e-9
 class Factor:
     def __init__(self, assembly: Assembly) -> None:
         self.assembly = assembly
-        stiffness = assembly.stiffness()
+        stiffness, self.freedoms = assembly.stiffness, assembly.freedoms
         self.diagonal = stiffness.diagonal()
         self.refinements = 0
         if not len(self.diagonal):
@@ -27,11 +27,13 @@ class Factor:
         if not np.isfinite(stiffness.data).all():
             raise Unanalysable("the stiffness is not finite")
         if (self.diagonal <= 0).any():
-            self._mechanism(int(np.argmin(self.diagonal)))
+            self._mechanism(
+                self.most_moved(self.freedoms.displacements(1.0 * (self.diagonal <= 0)))
+            )
         try:
-            self._lu = _factorised(stiffness)
+            self._lu = factorised(stiffness)
         except RuntimeError:  # exactly singular: stiffen it a little, only to find the motion
-            self._lu = _factorised((stiffness + sp.diags_array(1e-13 * self.diagonal)).tocsc())
+            self._lu = factorised((stiffness + sp.diags_array(1e-13 * self.diagonal)).tocsc())
             self._mechanism(self.most_moved(self._softest()[0]))
         motion, softness = self._softest()
         if not softness > MECHANISM:
@@ -41,10 +43,9 @@ class Factor:
 
     def solve(self, forces: Floats) -> Floats:
         """Displacements for each column of `forces`; both have the row for held freedoms."""
-        displacements = self._solve(forces)
-        for _ in range(self.refinements):
-            displacements += self._solve(forces - self.assembly.resisting_forces(displacements))
-        return displacements
+        if not len(self.diagonal):
+            return np.zeros(forces.shape)
+        return self.freedoms.displacements(self.solve_unknowns(self.freedoms.forces(forces)))
 
     def most_moved(self, motion: Floats) -> int:
         """The equation to name for a motion: its largest translation, if it has any."""
@@ -53,20 +54,22 @@ class Factor:
         size = np.abs(np.nan_to_num(motion)).ravel()
         return int(np.argmax(np.where(translates, 1e3 * size, size).astype(np.float32)))
 
-    def _solve(self, forces: Floats) -> Floats:
-        displacements = np.zeros(forces.shape)
-        if len(self.diagonal):
-            displacements[:-1] = self._lu.solve(forces[:-1])
-        return displacements
+    def solve_unknowns(self, forces: Floats) -> Floats:
+        """The same over the unknowns alone."""
+        unknowns = self._lu.solve(forces)
+        for _ in range(self.refinements):
+            resisted = self.assembly.resisting_forces(self.freedoms.displacements(unknowns))
+            unknowns += self._lu.solve(forces - self.freedoms.forces(resisted))
+        return unknowns
 
     def _softest(self) -> tuple[Floats, float]:
         """Inverse iteration. The energy comes from the deformations, so a mechanism's is nil."""
-        weights = np.append(self.diagonal, 0.0)
-        motion = np.cos(np.arange(len(weights)) ** 2.0) / np.sqrt(np.append(self.diagonal, 1.0))
+        motion = np.cos(np.arange(len(self.diagonal)) ** 2.0) / np.sqrt(self.diagonal)
         with np.errstate(all="ignore"):
             for _ in range(3):
-                motion = self._solve(weights * motion)
-                motion /= np.sqrt(motion @ (weights * motion))
+                motion = self._lu.solve(self.diagonal * motion)
+                motion /= np.sqrt(motion @ (self.diagonal * motion))
+            motion = self.freedoms.displacements(motion)
             strain = self.assembly.compatibility @ motion
             return motion, float(strain @ (self.assembly.rigidity @ strain))
 
@@ -75,7 +78,12 @@ class Factor:
         raise Unanalysable(f"the structure is a mechanism, or too near one to solve: {words}", item)
 
 
-def _factorised(stiffness: sp.csc_array) -> Any:
-    # K is symmetric and positive definite, so it needs no pivoting.
-    options = {"SymmetricMode": True}
-    return splu(stiffness, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options=options)
+def factorised(matrix: sp.csc_array, definite: bool = True) -> Any:
+    """Pivots stay on the diagonal, which is safe for a definite matrix and reveals its inertia."""
+    threshold, options = 0.0 if definite else 0.01, {"SymmetricMode": True}
+    return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=threshold, options=options)
+
+
+def negative_pivots(factor: Any) -> int:
+    """By Sylvester's law, the number of negative eigenvalues."""
+    return int(np.count_nonzero(factor.U.diagonal() < 0))

@@ -1,21 +1,42 @@
-"""The analysis for each kind of scenario, and how its models are cut into batches."""
+"""The analyses that make up each kind of scenario, and how its models are cut into batches."""
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from fleetopt.analysis.buckling import Buckling
+from fleetopt.analysis.earthquake import Swings
 from fleetopt.analysis.loss import Loss
+from fleetopt.analysis.modal import Frequencies
+from fleetopt.analysis.nonlinear import Nonlinear
 from fleetopt.analysis.static import Static
 from fleetopt.analysis.system import Analysis, System
-from fleetopt.arrays import Indices
+from fleetopt.analysis.traffic import Traffic
+from fleetopt.arrays import Floats, Indices
 from fleetopt.errors import Unanalysable
-from fleetopt.problem.definition import Problem
+from fleetopt.model.ragged import matches
+from fleetopt.model.variant import Variant
+from fleetopt.problem.definition import Problem, Scenario
 
-ANALYSES: dict[str, type[Analysis]] = {"static": Static, "loss": Loss}
+# By `Scenario.kind`: what gives the state under the scenario's loads.
+ANALYSES: dict[str, type[Analysis]] = {"static": Static, "loss": Loss, "nonlinear": Nonlinear}
+# Each of these adds its own part to the responses where it `applies`.
+ADDITIONS: tuple[Any, ...] = (Swings, Traffic, Frequencies, Buckling)
 
-# A damaged model takes far less time than a Dask round trip, so a task holds many.
-MODELS_PER_BATCH = 72
+# A task should take well over a Dask round trip, and a linear loss takes far less.
+LINEAR_PER_BATCH = 72
+COSTLY_PER_BATCH = 12
+
+
+@dataclass(frozen=True)
+class Sum:
+    parts: list[Analysis]
+    responses: Floats  # (stations, models); NaN on what is lost or not yet built
+
+    def gradients(self, stations: Indices, models: Indices) -> Floats:
+        return np.sum([part.gradients(stations, models) for part in self.parts], axis=0)
 
 
 @dataclass(frozen=True)
@@ -25,23 +46,61 @@ class Part:
     scenario: int
     models: range
 
-    def analyse(self, system: System, stations: Indices) -> Analysis:
+    def analyse(self, system: System, stations: Indices) -> Sum:
         scenario = system.model.problem.scenarios[self.scenario]
-        analysis = ANALYSES[scenario.kind](system, self.scenario, self.models, stations)
-        if not np.isfinite(analysis.responses).all():
+        system, base = system.varied(Variant(scenario.stage)), ANALYSES[scenario.kind]
+        arguments = (system, self.scenario, self.models, stations)
+        try:
+            parts = [base(*arguments)]
+            for addition in ADDITIONS:
+                if addition.applies(system, scenario, stations):
+                    parts.append(addition(*arguments, *[base] * (addition is Buckling)))
+        except Unanalysable as failure:
+            stage = f"in stage '{scenario.name}', " * bool(scenario.stage)
+            raise Unanalysable(stage + failure.reason, failure.item) from None
+        responses = parts[0].responses.copy()
+        for part in parts[1:]:
+            responses += part.responses
+        if not np.isfinite(responses).all():
             raise Unanalysable(f"a response in scenario '{scenario.name}' is not finite")
-        analysis.responses[analysis.absent()] = np.nan
-        return analysis
+        if scenario.stage:
+            responses[~system.stations.standing(stations, system.assembly.variant)] = np.nan
+        responses[self._on_lost(system, scenario, stations)] = np.nan
+        return Sum(parts, responses)
+
+    def _on_lost(
+        self, system: System, scenario: Scenario, stations: Indices
+    ) -> tuple[Indices, Indices]:
+        lost = scenario.lost[self.models.start : self.models.stop]
+        pairs = [
+            (bar, i)
+            for i, names in enumerate(lost)
+            for bar in system.model.elements_of("bars", names)
+        ]
+        bars, models = np.array(sorted(pairs), dtype=np.int64).reshape(-1, 2).T
+        on_bars = np.flatnonzero(system.stations.family[stations] == "bars")
+        which, pair = matches(bars, system.stations.number[stations[on_bars]])
+        return on_bars[which], models[pair]
 
 
 def batches(problem: Problem) -> list[tuple[Part, ...]]:
-    """The intact models, then the damaged ones. The number of workers has no say in this."""
-    intact, damaged = [], []
+    """Parts that share a factor or an eigensolution go together; workers have no say in this."""
+    found: dict[object, list[Part]] = {}
     for number, scenario in enumerate(problem.scenarios):
+        quantities = {each.quantity for each in problem.limits if scenario.name in each.scenarios}
+        vibrates = scenario.earthquake or "frequency" in quantities
+        costly = (
+            vibrates or scenario.nonlinear or scenario.traffic or "buckling_factor" in quantities
+        )
         count = len(scenario.models)
-        if scenario.kind == "static":
-            intact.append(Part(number, range(count)))
-        else:
-            size = math.ceil(count / math.ceil(count / MODELS_PER_BATCH))
-            damaged += [(Part(number, range(count)[i : i + size]),) for i in range(0, count, size)]
-    return [tuple(intact), *damaged] if intact else list(damaged)
+        size = math.ceil(
+            count / math.ceil(count / (COSTLY_PER_BATCH if costly else LINEAR_PER_BATCH))
+        )
+        for first in range(0, count, size):
+            models = range(count)[first : first + size]
+            if vibrates:
+                key: object = (scenario.mass, scenario.stage, scenario.lost[first : first + size])
+            else:
+                key = (number, first) if costly or scenario.lost else scenario.stage is None
+            found.setdefault(key, []).append(Part(number, models))
+    return [tuple(parts) for parts in found.values()]

@@ -1,100 +1,164 @@
-"""The loss of one bar or stay, as a rank-one change to the intact factor.
+"""The loss of bars or stays, as a low-rank change to the intact factor.
 
-With b the member's elongation vector, k its stiffness, T its intact force and z = K⁻¹b, the
-damaged state is u + αz, where α = cT / (1 - k bᵀz) and c is the scenario's push.
+With b a member's elongation vector, k its stiffness, T its intact force and z = K⁻¹b, the
+damaged state is u + αz, where (1 - k bᵀz) α = cT and c is the scenario's push. For members
+that are lost together, α is a vector and the bracket a small matrix.
 """
 
 import numpy as np
 
+from fleetopt.analysis.static import Loaded, Static
 from fleetopt.analysis.system import System
-from fleetopt.arrays import Floats, Indices
+from fleetopt.arrays import Flags, Floats, Indices
 from fleetopt.errors import Unanalysable
-from fleetopt.model.ragged import matches, total
+from fleetopt.model.model import Model
+from fleetopt.model.ragged import total
 from fleetopt.model.stations import Station, Stations
+from fleetopt.model.variant import Variant
 
 # 1 - k bᵀz is the share of a push that the rest of the structure carries.
 DOUBTFUL = 1e-4
 MECHANISM = 1e-11
 
 
-class Loss:
+def lost_bars(model: Model, scenario: int, models: range) -> tuple[Indices, Indices, Flags]:
+    """The distinct bars that are lost; for each model (models, most lost), their positions among
+    those, and which of these places are filled.
+    """
+    lost = model.problem.scenarios[scenario].lost[models.start : models.stop]
+    rank = max(map(len, lost))
+    padded = [model.elements_of("bars", (names * rank)[:rank]) for names in lost]
+    bars, slots = np.unique(padded, return_inverse=True)
+    return (
+        bars,
+        slots.reshape(-1, rank),
+        np.arange(rank) < np.array([[len(names)] for names in lost]),
+    )
+
+
+def pushes_along(system: System, bars: Indices, elongation: Floats) -> Floats:
+    """A unit push along each bar, as a column of forces."""
+    rows, dofs = system.assembly.rows, system.model.families["bars"].dofs[bars]
+    keys = np.arange(len(bars))[:, None] * rows + dofs
+    return total(keys.ravel(), elongation.ravel(), rows * len(bars)).reshape(len(bars), -1).T
+
+
+class Damage:
+    """What some of a scenario's losses do to any linear state of the intact structure."""
+
     def __init__(self, system: System, scenario: int, models: range, stations: Indices) -> None:
-        self.system, self.scenario, self.stations = system, scenario, stations
+        self.system, self.scenario, self.models, self.stations = system, scenario, models, stations
         model, assembly = system.model, system.assembly
-        self.names = model.problem.scenarios[scenario].lost[models.start : models.stop]
-        self.bars = bars = np.array(model.elements_of("bars", self.names))
-        elements, dofs = assembly.elements["bars"], model.families["bars"].dofs[bars]
-        self.intact = system.intact[:, [scenario]]
-
-        count, elongation = len(bars), elements.compatibility[bars, 0]
-        own = np.arange(count)[:, None]
-        pushes = total(
-            (own * assembly.rows + dofs).ravel(), elongation.ravel(), assembly.rows * count
-        )
-        self.z = system.factor.solve(pushes.reshape(count, -1).T)
-        self.stiffness = elements.rigidity[bars, 0, 0]
-        self.force = self.stiffness * (elongation * self.intact[dofs, 0]).sum(axis=1)
-        self.force += elements.initial[bars, 0, scenario]
-        self.share = self._share((elongation * self.z[dofs, own]).sum(axis=1))
+        self.bars, self.slots, self.filled = lost_bars(model, scenario, models)
+        elements, self._dofs = assembly.elements["bars"], model.families["bars"].dofs[self.bars]
+        self._elongation = elements.compatibility[self.bars, 0]
+        self.stiffness = elements.rigidity[self.bars, 0, 0]
         self.push = assembly.read.values[model.push_slots[scenario]]
-        self.alpha = self.push * self.force / self.share
+        self.z = system.factor.solve(pushes_along(system, self.bars, self._elongation))
 
-        recovery = system.recovery[stations]
-        self.influence = recovery @ self.z  # (stations, models)
-        self.responses = self.influence * self.alpha
-        self.responses += recovery @ self.intact + system.offsets[stations, scenario, None]
+        carried = self.forces(self.z)[self.slots[:, :, None], self.slots[:, None, :]]
+        both = self.filled[:, :, None] & self.filled[:, None, :]
+        self._inverse = both * np.linalg.inv(self._checked(np.eye(both.shape[1]) - both * carried))
+        self.influence = system.recovery[stations] @ self.z  # (stations, bars)
+        self.influence -= assembly.pushed_supports(system.stations, stations, self.bars)
 
-    def absent(self) -> tuple[Indices, Indices]:
-        stations = self.system.stations
-        on_bars = np.array([family == "bars" for family, _ in stations.kinds], dtype=bool)
-        candidates = np.flatnonzero(on_bars[stations.kind[self.stations]])
-        which, model = matches(self.bars, stations.number[self.stations[candidates]])
-        return candidates[which], model
-
-    def gradients(self, stations: Indices, models: Indices) -> Floats:
-        """The change of r(u + αz) at fixed α, plus r(z) dα."""
-        system, tangent, scenario = self.system, self.system.tangent, self.scenario
-        used, column = np.unique(models, return_inverse=True)
-        bars, z, alpha, own = (
-            self.bars[used],
-            self.z[:, used],
-            self.alpha[used],
-            np.arange(len(used)),
+    def forces(self, displacements: Floats) -> Floats:
+        """k bᵀu of each bar. Shape (bars, columns)."""
+        return self.stiffness[:, None] * np.einsum(
+            "bd,bdc->bc", self._elongation, displacements[self._dofs]
         )
-        of_intact = tangent.pseudo_loads(self.intact, scenario)
-        of_push = alpha * (tangent.pseudo_loads(z, None) - tangent.push_loads(bars))
 
-        # α = cT + α k bᵀz, and the adjoint of the member's force is k z.
-        forces = Stations(system.model, [Station("bars", "axial_force", bar) for bar in bars])
-        change = self.push * tangent.explicit(forces, own, self.intact, own * 0, scenario)
-        change += tangent.explicit(forces, own, alpha * z, own, None)
-        change -= tangent.work(self.stiffness[used] * z, own, self.push * of_intact + of_push, own)
-        change += self.force[used, None] * system.assembly.read.gradients(
-            system.model.push_slots[[scenario]]
+    def amplitudes(self, forces: Floats, models: Indices) -> Floats:
+        """Each model's α, from its lost bars' intact forces. Both are (models, most lost, any)."""
+        return self.push * self._inverse[models] @ forces
+
+    def gradients(
+        self,
+        intact: Loaded,
+        stations: Indices,
+        case: Indices,
+        models: Indices,
+        column: Indices,
+        forces: Floats,
+    ) -> Floats:
+        """The change of r(u + αz) at fixed α, plus r(z) dα.
+
+        Row r belongs to case[r]. A case is a model, a column of `intact` and the lost bars' forces.
+        """
+        system, tangent, chosen = self.system, self.system.tangent, self.stations[stations]
+        slots, cases = self.slots[models], np.arange(len(models))
+        alpha = self.amplitudes(forces[:, :, None], models)[:, :, 0]
+        moved = np.einsum("nci,ci->nc", self.z[:, slots], alpha)
+        of_intact, of_push = intact.pseudo_loads()[:, column], tangent.pseudo_loads(moved, None)
+        for slot, size in zip(slots.T, alpha.T, strict=True):
+            of_push -= size * tangent.push_loads(self.bars[slot])
+
+        # α = cT + k bᵀzα, and the adjoint of a member's force is k z.
+        members = Stations(system.model, [Station("bars", "axial_force", bar) for bar in self.bars])
+        member, owner = slots.ravel(), cases.repeat(slots.shape[1])
+        change = self.push * intact.explicit(members, member, column[owner])
+        change += tangent.explicit(members, member, moved, owner, None)
+        change -= tangent.work(
+            self.stiffness * self.z, member, self.push * of_intact + of_push, owner
         )
-        of_alpha = change / self.share[used, None]
-
-        chosen = self.stations[stations]
-        result = tangent.explicit(
-            system.stations, chosen, self.intact + alpha * z, column, scenario
+        change += forces.reshape(-1, 1) * system.assembly.read.gradients(
+            system.model.push_slots[[self.scenario]]
         )
-        result -= tangent.work(*system.adjoints(chosen), of_intact + of_push, column)
-        return result + self.influence[stations, models, None] * of_alpha[column]
+        of_alpha = self._inverse[models] @ change.reshape(*slots.shape, -1)
 
-    def _share(self, stretch: Floats) -> Floats:
-        """1 - k bᵀz. Near zero that cancels, so it is then summed from the others' energy."""
-        system, share = self.system, 1 - self.stiffness * stretch
-        assembly = system.assembly
-        for i in np.flatnonzero(share < DOUBTFUL):
-            strain = assembly.compatibility @ self.z[:, i]
-            strain[assembly.first_deformation("bars") + self.bars[i]] = 0.0
-            share[i] = strain @ (assembly.rigidity @ strain) / stretch[i]
-            if share[i] < MECHANISM:
-                _, words = system.model.name_equation(system.factor.most_moved(self.z[:, i]))
-                scenario = system.model.problem.scenarios[self.scenario].name
+        result = intact.explicit(system.stations, chosen, column[case])
+        result += tangent.explicit(system.stations, chosen, moved, case, None)
+        result -= tangent.pushed_supports(
+            system.stations, chosen, self.bars[slots[case]], alpha[case]
+        )
+        result -= tangent.work(*system.adjoints(chosen), of_intact + of_push, case)
+        return result + np.einsum(
+            "ri,riv->rv", self.influence[stations[:, None], slots[case]], of_alpha[case]
+        )
+
+    def _checked(self, share: Floats) -> Floats:
+        """Near a mechanism 1 - k bᵀz cancels, so it is then summed from the others' energy."""
+        system, assembly = self.system, self.system.assembly
+        scenario = system.model.problem.scenarios[self.scenario]
+        least = np.linalg.eigvals(share).real.min(axis=1)
+        for i in np.flatnonzero(least < DOUBTFUL):
+            names, slot = scenario.lost[self.models[i]], self.slots[i, 0]
+            if len(names) == 1:
+                strain = assembly.compatibility @ self.z[:, slot]
+                own = assembly.first_deformation("bars") + self.bars[slot]
+                stretch, strain[own] = strain[own], 0.0
+                least[i] = share[i, 0, 0] = strain @ (assembly.rigidity @ strain) / stretch
+            # Several members at once have no such remedy, so they need more to spare.
+            if least[i] < (MECHANISM if len(names) == 1 else 1e3 * MECHANISM):
+                words = "it is too near one to solve"
+                try:
+                    _ = system.varied(Variant(lost=names)).factor
+                except Unanalysable as failure:
+                    words = failure.reason.rpartition("solve: ")[2]
+                lost = " and ".join(f"'{name}'" for name in names)
                 raise Unanalysable(
-                    f"losing '{self.names[i]}' in scenario '{scenario}' "
-                    f"leaves a mechanism: {words}",
-                    self.names[i],
+                    f"losing {lost} in scenario '{scenario.name}' leaves a mechanism: {words}",
+                    names[0],
                 )
         return share
+
+
+def damage_of(system: System, scenario: int, models: range, stations: Indices) -> Damage:
+    key = (scenario, models, system.stations, stations.tobytes())
+    return system.keep(key, lambda: Damage(system, scenario, models, stations))
+
+
+class Loss:
+    def __init__(self, system: System, scenario: int, models: range, stations: Indices) -> None:
+        self.intact = Static(system, scenario, range(1), stations)
+        self.damage = damage = damage_of(system, scenario, models, stations)
+        initial = system.assembly.elements["bars"].initial[damage.bars, 0, scenario]
+        self.forces = (damage.forces(self.intact.displacements)[:, 0] + initial)[damage.slots]
+        alpha = damage.amplitudes(self.forces[:, :, None], np.arange(len(models)))[:, :, 0]
+        self.responses = self.intact.responses
+        for slot, size in zip(damage.slots.T, alpha.T, strict=True):
+            self.responses = self.responses + damage.influence.take(slot, axis=1) * size
+
+    def gradients(self, stations: Indices, models: Indices) -> Floats:
+        used, case = np.unique(models, return_inverse=True)
+        return self.damage.gradients(self.intact, stations, case, used, 0 * used, self.forces[used])

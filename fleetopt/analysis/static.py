@@ -1,9 +1,20 @@
 """The intact structure under one load combination."""
 
-import numpy as np
+from typing import Protocol
 
 from fleetopt.analysis.system import System
 from fleetopt.arrays import Floats, Indices
+from fleetopt.model.stations import Stations
+
+
+class Loaded(Protocol):
+    """Linear states of the intact structure, one in each column, with their derivatives."""
+
+    def pseudo_loads(self) -> Floats:
+        """∂(K u - f)/∂x at fixed u. Shape (entries, columns)."""
+
+    def explicit(self, stations: Stations, chosen: Indices, column: Indices) -> Floats:
+        """∂response/∂x at fixed u. Shape (chosen, variables)."""
 
 
 class Static:
@@ -13,19 +24,21 @@ class Static:
         everywhere = system.recovery @ self.displacements + system.offsets[:, [scenario]]
         self.responses = everywhere[stations]
 
-    def absent(self) -> tuple[Indices, Indices]:
-        return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
+    def pseudo_loads(self) -> Floats:
+        tangent = self.system.tangent
+        return self.system.keep(
+            ("pseudo", self.scenario),
+            lambda: tangent.pseudo_loads(self.displacements, self.scenario),
+        )
+
+    def explicit(self, stations: Stations, chosen: Indices, column: Indices) -> Floats:
+        return self.system.tangent.explicit(
+            stations, chosen, self.displacements, column, self.scenario
+        )
 
     def gradients(self, stations: Indices, models: Indices) -> Floats:
-        """∂r/∂x - R K⁻¹ ∂(K u - f)/∂x, solved for the rows or the variables, if fewer."""
-        system, tangent, chosen = self.system, self.system.tangent, self.stations[stations]
-        pseudo = tangent.pseudo_loads(self.displacements, self.scenario)
-        explicit = tangent.explicit(
-            system.stations, chosen, self.displacements, models, self.scenario
-        )
-        entries = tangent.dependence
-        if len(chosen) <= entries.count:
-            return explicit - tangent.work(*system.adjoints(chosen), pseudo, models)
-        forces = np.zeros((len(self.displacements), entries.count))
-        forces[entries.equation, entries.variable] = pseudo[:, 0]
-        return np.asarray(explicit - system.recovery[chosen] @ system.factor.solve(forces))
+        """∂r/∂x - R K⁻¹ ∂(K u - f)/∂x."""
+        system, chosen = self.system, self.stations[stations]
+        rows, row = system.distinct(chosen)
+        implicit = system.through(system.factor.solve, rows, self.pseudo_loads()[:, 0])
+        return self.explicit(system.stations, chosen, models) - implicit[row]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fleetopt.analysis.capture import seismic_warnings
 from fleetopt.arrays import Floats
 from fleetopt.checks.gathering import Gathering, Spread
 from fleetopt.checks.inspection import Inspection
@@ -24,8 +25,9 @@ def excess_between_nodes(
         else limit
         for limit in problem.limits
     )
+    seismic = list(seismic_warnings(inspection.system(design)))
     if limits == problem.limits:
-        return []
+        return seismic
     finer = Inspection(replace(problem, limits=limits), inspection.sizes)
     found = Gathering(finer, share(finer)).values(design, NO_ROWS)
     constraints, warnings = finer.constraints, {}
@@ -36,4 +38,4 @@ def excess_between_nodes(
                 f"holds at the nodes, but is exceeded by {found.values[i]:.1%} between them: "
                 f"{constraints.label(found.rows[i])}. Add `between_nodes: true` to impose it there"
             )
-    return list(warnings.values())
+    return [*warnings.values(), *seismic]

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleetopt.analysis.modal import WATCHED
 from fleetopt.arrays import Floats, Indices
 from fleetopt.checks.ranges import OPEN, Gates
+from fleetopt.model.bars import NEVER_SLACK
 from fleetopt.model.model import Model
 from fleetopt.model.parameters import Reading
-from fleetopt.model.stations import Station, stations_of
-from fleetopt.problem.definition import Limit
+from fleetopt.model.stations import IMPLIED, MODE, Station, stations_of
+from fleetopt.problem.definition import Limit, Scenario
 from fleetopt.problem.limits import bound_scale
 
 
@@ -22,6 +24,7 @@ class Bound(NamedTuple):
     scale: int
     gate: int
     limit: int
+    counted: bool = True  # not just one of several forms of the same constraint
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Bounds:
     scale: Indices
     gate: Indices
     limit: Indices
+    counted: Indices
 
     @staticmethod
     def of(bounds: list[Bound], number: Mapping[Station, int]) -> "Bounds":
@@ -95,3 +99,32 @@ def tightest(bounds: list[Bound], start: Reading) -> list[Bound]:
         if each.sign * values[each.bound] < each.sign * values[rival.bound]:
             kept[key] = each
     return list(kept.values())
+
+
+def in_scenario(bounds: list[Bound], scenario: Scenario, start: Reading) -> Iterator[Bound]:
+    """Each bound at the stations that stand for it in this scenario."""
+    for each in bounds:
+        station = each.station
+        if station.family == MODE:
+            # Modes are numbered by size, so a limited one kinks where its neighbour crosses it.
+            # With the same bound on its neighbours, the optimiser sees both branches.
+            yield each
+            for number in (station.number - each.sign * i for i in range(1, WATCHED + 1)):
+                if number > 0:
+                    yield each._replace(
+                        station=station._replace(number=number, fibre=IMPLIED), counted=False
+                    )
+        elif (
+            scenario.nonlinear
+            and station.family == "bars"
+            and each.sign < 0 < start.values[each.bound]
+        ):
+            # A slack stay would show no way back above a positive bound.
+            yield each._replace(station=station._replace(fibre=NEVER_SLACK))
+        elif scenario.extremes == (0,):
+            yield each
+        else:
+            for i, extreme in enumerate(scenario.extremes):
+                yield each._replace(
+                    station=station._replace(extreme=each.sign * extreme), counted=i == 0
+                )

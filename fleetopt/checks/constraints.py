@@ -1,5 +1,7 @@
 """Every constraint of a problem, numbered: the rules, then each model's bounds in turn."""
 
+import math
+from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -7,11 +9,12 @@ import numpy as np
 
 from fleetopt.analysis.kinds import Part
 from fleetopt.arrays import Floats, Indices
-from fleetopt.checks.bounds import Bounds, limit_bounds, tightest
+from fleetopt.checks.bounds import Bounds, in_scenario, limit_bounds, tightest
 from fleetopt.checks.ranges import Gates
 from fleetopt.model.model import Model
 from fleetopt.model.parameters import Reading
 from fleetopt.model.stations import Stations
+from fleetopt.model.variant import Variant
 from fleetopt.problem.quantities import QUANTITIES
 
 
@@ -41,21 +44,32 @@ class Constraints:
             for i, limit in enumerate(problem.limits)
             if QUANTITIES[limit.quantity].on != "layout"
         ]
-        found = dict.fromkeys(bound.station for _, bounds in by_limit for bound in bounds)
-        self.stations = Stations(model, found)
-        number, start = (
-            {station: i for i, station in enumerate(found)},
-            parameters.at(parameters.start),
-        )
-        self.bounds = [
-            Bounds.of(
-                tightest(
-                    [b for limit, own in by_limit if s.name in limit.scenarios for b in own], start
-                ),
-                number,
+        start = parameters.at(parameters.start)
+        by_scenario = [
+            list(
+                in_scenario(
+                    tightest(
+                        [b for limit, own in by_limit if s.name in limit.scenarios for b in own],
+                        start,
+                    ),
+                    s,
+                    start,
+                )
             )
             for s in problem.scenarios
         ]
+        # In the order of the limits, whichever scenario reads them.
+        order = {
+            b.station[:4]: i
+            for i, b in reversed(list(enumerate(b for _, own in by_limit for b in own)))
+        }
+        used = dict.fromkeys(bound.station for bounds in by_scenario for bound in bounds)
+        found = sorted(used, key=lambda station: order.get(station[:4], math.inf))
+        self.stations, number = (
+            Stations(model, found),
+            {station: i for i, station in enumerate(found)},
+        )
+        self.bounds = [Bounds.of(bounds, number) for bounds in by_scenario]
         self.models = [name for scenario in problem.scenarios for name in scenario.models]
         counts = np.array([len(scenario.models) for scenario in problem.scenarios])
         self.first_model = np.cumsum([0, *counts])
@@ -104,18 +118,14 @@ class Constraints:
         """Finite bounds at stations in models, in the start design. Rules are not counted."""
         model, count = self.model, 0
         start = model.parameters.at(model.parameters.start)
-        members = np.array(
-            [
-                "" if s.family != "bars" else self.stations.item(i)
-                for i, s in enumerate(self.stations.all)
-            ],
-            dtype=object,
-        )
         for scenario, bounds in zip(model.problem.scenarios, self.bounds, strict=True):
-            inside = self.gates.relief(start, bounds.gate) == 0
-            lost = set(scenario.lost)
-            on_lost = sum(
-                member in lost for member in members[bounds.stations[bounds.station[inside]]]
+            stations = bounds.stations[bounds.station]
+            counts = (self.gates.relief(start, bounds.gate) == 0) & (bounds.counted == 1)
+            counts &= self.stations.standing(stations, Variant(scenario.stage))
+            on_bars = Counter(
+                self.stations.item(i)
+                for i in stations[counts & (self.stations.family[stations] == "bars")]
             )
-            count += int(inside.sum()) * len(scenario.models) - on_lost
+            count += int(counts.sum()) * len(scenario.models)
+            count -= sum(on_bars[member] for members in scenario.lost for member in members)
         return count

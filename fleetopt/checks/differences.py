@@ -47,13 +47,20 @@ def compare_gradients(
     def central(variable: int, step: float) -> Floats:
         return (at(variable, step) - at(variable, -step)) / (2 * step)
 
+    def extrapolated(variable: int, step: float) -> Floats:
+        return (4 * central(variable, step) - central(variable, 2 * step)) / 3
+
+    def one_sided(variable: int, step: float) -> Floats:
+        return (4 * at(variable, step) - at(variable, 2 * step) - 3 * at(variable, 0)) / (2 * step)
+
+    attempts = [(extrapolated if step > STEPS[0] else central, step) for step in STEPS]
+    # On a kink, such as two equal frequencies, the gradient is that of one side.
+    attempts += [(one_sided, side * step) for step in STEPS[:3] for side in (1, -1)]
     for variable, name in enumerate(constraints.model.parameters.names):
         error, best = np.full(len(exact), np.inf), np.full(len(exact), np.nan)
-        for step in size[variable] * np.array(STEPS):
+        for stencil, step in attempts:
             with suppress(Unanalysable):
-                slope = central(variable, step)
-                if step > STEPS[0] * size[variable]:  # Richardson's extrapolation
-                    slope = (4 * slope - central(variable, 2 * step)) / 3
+                slope = stencil(variable, step * size[variable])
                 off = (
                     np.abs(slope - exact[:, variable])
                     * size[variable]

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetopt.analysis.kinds import Part, batches
-from fleetopt.analysis.system import Analysis, System
+from fleetopt.analysis.kinds import Part, Sum, batches
+from fleetopt.analysis.system import System
 from fleetopt.arrays import Floats, Indices
 from fleetopt.checks.constraints import Constraints
 from fleetopt.checks.objective import Measure
@@ -46,7 +46,7 @@ class Inspection:
         self.problem, self.sizes, self.batches = problem, sizes, batches(problem)
         self._lock = threading.Lock()  # a worker may have several threads
         self._design: bytes | None = None
-        self._analyses: dict[Part, Analysis] = {}
+        self._analyses: dict[Part, Sum] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Inspection, (self.problem, self.sizes)
@@ -83,7 +83,7 @@ class Inspection:
             self._design = design.tobytes()
         return self._system
 
-    def analysis(self, system: System, part: Part) -> Analysis:
+    def analysis(self, system: System, part: Part) -> Sum:
         if part not in self._analyses:
             stations = self.constraints.bounds[part.scenario].stations
             self._analyses[part] = part.analyse(system, stations)

@@ -1,13 +1,15 @@
 """Looks at the start design before any cluster or store exists, since a mechanism is bad input."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
+from fleetopt.analysis.capture import seismic_warnings
 from fleetopt.checks.inspection import Inspection
 from fleetopt.errors import Unanalysable
-from fleetopt.problem.definition import Problem
+from fleetopt.problem.definition import EARTHQUAKE, MODE_LIMIT, Problem
 from fleetopt.problem.limits import bound_scale
 from fleetopt.problem.quantities import QUANTITIES
 
@@ -18,7 +20,12 @@ def blamed_on(problem: Problem) -> Iterator[None]:
     try:
         yield
     except Unanalysable as failure:
-        places = problem.structure.places
+        places = dict(problem.structure.places)
+        quakes = [scenario.earthquake for scenario in problem.scenarios if scenario.earthquake]
+        if failure.item == EARTHQUAKE:
+            places[EARTHQUAKE] = max(quakes, key=lambda quake: quake.modes or 0).place
+        if failure.item == MODE_LIMIT and problem.limits:
+            places[MODE_LIMIT] = max(problem.limits, key=lambda m: max(m.of.modes, default=0)).place
         raise places.get(failure.item, places[""]).error(failure.reason) from None
 
 
@@ -39,6 +46,8 @@ def inspect_start(problem: Problem) -> Inspection:
                 sizes[limit] = float(
                     np.fmax.reduce(np.abs(limited), axis=None, initial=sizes[limit])
                 )
+        for warning in seismic_warnings(system):
+            logging.getLogger("fleetopt").warning("%s", warning)
     # Responses that are all zero have no size either; one SI unit then has to do.
     return (
         Inspection(problem, {i: size or 1.0 for i, size in sizes.items()}) if sizes else inspection

@@ -6,17 +6,28 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import fleetopt
+from fleetopt.cli import dynamics
 from fleetopt.cli.options import Design, File, Format, Shown, show
 from fleetopt.master.control import log
 from fleetopt.verbs.examples import shipped
 from fleetopt.verbs.problems import envelope_table, gradient_table, read_and_warn
 
 
-def analyse(file: File, design: Design = None, shown: Shown = Format.table) -> None:
+def analyse(
+    file: File,
+    design: Design = None,
+    quantity: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Show this in place of the usual ones; repeatable."),
+    ] = None,
+    shown: Shown = Format.table,
+) -> None:
     """Analyse one design in every model."""
     from fleetopt.views.readable import readable_envelopes
 
-    show(envelope_table(read_and_warn(file, design or {})), shown, readable_envelopes)
+    show(
+        envelope_table(read_and_warn(file, design or {}), quantity or ()), shown, readable_envelopes
+    )
 
 
 def check_gradients(
@@ -49,4 +60,4 @@ def example(
     print("\n".join(shipped()) if name is None else fleetopt.example(name, output))
 
 
-COMMANDS = (example, analyse, check_gradients)
+COMMANDS = (example, analyse, check_gradients, *dynamics.COMMANDS)

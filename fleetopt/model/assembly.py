@@ -4,31 +4,55 @@ Vectors have one row more than there are equations. That last row stands for eve
 freedom: forces on it are ignored and its displacement is zero.
 """
 
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
 
 from fleetopt.arrays import Floats, Indices
+from fleetopt.errors import Unanalysable
+from fleetopt.model.dependence import NODAL
+from fleetopt.model.elements import END_FORCE, Elements, masked, respond
+from fleetopt.model.mass import mass_blocks
 from fleetopt.model.model import Model
+from fleetopt.model.parameters import Reading
 from fleetopt.model.ragged import total
-from fleetopt.model.stations import NODE, Stations
+from fleetopt.model.stations import NODE, SUPPORT, Stations
+from fleetopt.model.variant import WHOLE, Freedoms, Variant
+from fleetopt.problem.definition import DOFS, Mass
 
 
 class Assembly:
     def __init__(self, model: Model, design: Floats) -> None:
-        self.model, self.rows = model, model.mesh.size + 1
-        self.read = model.parameters.at(design)
-        self.elements = {
-            name: family.at(self.read, np.arange(len(family.members)))
-            for name, family in model.families.items()
+        read = model.parameters.at(design)
+        own = {name: f.at(read, np.arange(len(f.members))) for name, f in model.families.items()}
+        self._set(model, read, own, WHOLE)
+
+    def _set(
+        self, model: Model, read: Reading, elements: dict[str, Elements], variant: Variant
+    ) -> None:
+        self.model, self.rows, self.read = model, model.mesh.size + 1, read
+        self.elements, self.variant = elements, variant
+
+    def varied(self, variant: Variant) -> "Assembly":
+        model, result = self.model, object.__new__(Assembly)
+        own = {
+            name: masked(elements, variant.stiff(model, name), variant.present(model, name))
+            for name, elements in self.elements.items()
         }
+        result._set(model, self.read, own, variant)
+        return result
+
+    @cached_property
+    def freedoms(self) -> Freedoms:
+        return Freedoms(self.model, self.variant)
 
     @cached_property
     def compatibility(self) -> sp.csr_array:
         """Every element's deformations from the displacements."""
         blocks = [(self.elements[n].compatibility, f.dofs) for n, f in self.model.families.items()]
-        return sp.vstack([_rows(block, dofs, self.rows) for block, dofs in blocks], format="csr")
+        return sp.vstack([stacked(block, dofs, self.rows) for block, dofs in blocks], format="csr")
 
     @cached_property
     def rigidity(self) -> sp.csr_array:
@@ -36,7 +60,7 @@ class Assembly:
         for elements in self.elements.values():
             count, each, _ = elements.rigidity.shape
             own = np.arange(count * each).reshape(count, each)
-            blocks.append(_rows(elements.rigidity, own, count * each))
+            blocks.append(stacked(elements.rigidity, own, count * each))
         return sp.block_diag(blocks, format="csr")
 
     def first_deformation(self, family: str) -> int:
@@ -44,64 +68,111 @@ class Assembly:
         before = list(self.elements.values())[: list(self.elements).index(family)]
         return sum(each.rigidity.shape[0] * each.rigidity.shape[1] for each in before)
 
+    @cached_property
     def stiffness(self) -> sp.csc_array:
-        free = self.compatibility[:, :-1]
-        return (free.T @ (self.rigidity @ free)).tocsc()
+        """Over the unknowns only."""
+        return self.freedoms.matrix(self.compatibility.T @ (self.rigidity @ self.compatibility))
 
     def resisting_forces(self, displacements: Floats) -> Floats:
         """K · u, without the round-off that forming K brings."""
-        return np.asarray(
-            self.compatibility.T @ (self.rigidity @ (self.compatibility @ displacements))
+        return self.compatibility.T @ (self.rigidity @ (self.compatibility @ displacements))
+
+    def matrix(self, blocks: Iterable[tuple[str, Floats]]) -> sp.csr_array:
+        """Adds up each family's matrices of shape (elements, dofs, dofs)."""
+        entries = [
+            (
+                block.ravel(),
+                dofs.repeat(dofs.shape[1], axis=1).ravel(),
+                np.tile(dofs, dofs.shape[1]).ravel(),
+            )
+            for name, block in blocks
+            for dofs in [self.model.dofs(name)]
+        ]
+        values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
+        keep = values != 0
+        return sp.csr_array((values[keep], (rows[keep], columns[keep])), shape=(self.rows,) * 2)
+
+    def gathered(self, forces: Mapping[str, Floats]) -> Floats:
+        """Adds up each family's forces of shape (elements, dofs, columns)."""
+        return sum(  # type: ignore[return-value]
+            self.model.gathering(name) @ own.reshape(-1, own.shape[2])
+            for name, own in forces.items()
         )
 
+    def applied_loads(self) -> Floats:
+        """Shape (rows, columns), without prestress and temperature."""
+        nodal = total(self.model.nodal_equations, self.model.nodal.sizes(self.read), self.rows)
+        return nodal + self.gathered({name: own.load for name, own in self.elements.items()})
+
     def loads(self) -> Floats:
-        """Shape (rows, scenarios), prestress included."""
-        given = self.read(self.model.nodal_slots)
-        forces = total(self.model.nodal_equations, given[:, :1] * given[:, 1:], self.rows)
-        for name, elements in self.elements.items():
-            net = elements.load - elements.compatibility.transpose(0, 2, 1) @ elements.initial
-            dofs = self.model.families[name].dofs
-            forces += total(dofs.ravel(), net.reshape(dofs.size, -1), self.rows)
-        return forces
+        held = {n: e.compatibility.transpose(0, 2, 1) @ e.initial for n, e in self.elements.items()}
+        return self.applied_loads() - self.gathered(held)
+
+    def mass(self, mass: Mass) -> tuple[sp.csr_array, Floats]:
+        """The mass matrix, and the forces (rows, 3) of a unit acceleration along each axis."""
+        model = self.model
+        nodal, standing = np.arange(len(model.nodal.node)), self.variant.standing_nodes(model)
+        blocks = list(mass_blocks(model, mass, self.elements, self.read, nodal, standing))
+        matrix = self.matrix((name, block) for name, block, _ in blocks)
+        if (matrix.diagonal()[:-1] < 0).any():
+            raise Unanalysable("a mass is negative: only downward loads can count as mass")
+        return matrix, self.gathered({name: block @ rigid for name, block, rigid in blocks})
 
     def recovery(self, stations: Stations) -> tuple[sp.csr_array, Floats]:
         """Responses are matrix · displacements + offsets, with one column of these per scenario."""
-        offsets = np.zeros((len(stations), len(self.model.problem.scenarios)))
-        blocks, order = [sp.csr_array((0, self.rows))], [np.zeros(0, dtype=np.int64)]
-        for family, quantity, chosen in stations.by_kind(np.arange(len(stations))):
-            if family == NODE:
-                dofs = stations.equations(quantity, chosen)[:, None]
-                weights = np.ones(dofs.shape)
-            else:
-                number = stations.number[chosen]
-                dofs = self.model.families[family].dofs[number]
-                form = self.elements[family].response(
-                    quantity, number, stations.along[chosen], stations.fibre[chosen]
+        model = self.model
+        offsets = np.zeros((len(stations), model.nodal.slots.shape[1] - 1))
+        entries = [(np.zeros(0), np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64))]
+        for family, quantity, rows, number, along, fibre in stations.terms(
+            np.arange(len(stations))
+        ):
+            if family == NODAL:
+                offsets -= total(rows, model.nodal.sizes(self.read, number), len(offsets))
+            elif family == NODE:
+                entries.append(
+                    (np.ones(len(rows)), rows, model.mesh.equations[number, DOFS.index(quantity)])
                 )
-                weights, offsets[chosen] = np.hsplit(form, [dofs.shape[1]])
-            blocks.append(_rows(weights[:, None], dofs, self.rows))
-            order.append(chosen)
-        return sp.vstack(blocks, format="csr")[np.argsort(np.concatenate(order))], offsets
+            else:
+                dofs = model.families[family].dofs[number]
+                form = respond(self.elements[family], quantity, number, along, fibre)
+                weights, own = np.hsplit(form, [dofs.shape[1]])
+                offsets += total(rows, own, len(offsets))
+                entries.append((weights.ravel(), rows.repeat(dofs.shape[1]), dofs.ravel()))
+        values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
+        keep = values != 0
+        shape = (len(stations), self.rows)
+        return sp.csr_array((values[keep], (rows[keep], columns[keep])), shape=shape), offsets
 
-    def positions(self, stations: Stations) -> Floats:
-        """Shape (stations, 3)."""
+    def pushed_supports(self, stations: Stations, chosen: Indices, bars: Indices) -> Floats:
+        """What a unit push along each bar puts straight on a support. Shape (chosen, bars)."""
+        direct = np.zeros((len(chosen), len(bars)))
+        for terms in stations.terms(chosen):
+            if terms[:2] == ("bars", END_FORCE):
+                share = self.elements["bars"].compatibility[terms.number, 0, terms.fibre]
+                direct += total(
+                    terms.rows, share[:, None] * (terms.number[:, None] == bars), len(chosen)
+                )
+        return direct
+
+    def node_positions(self) -> Floats:
         nodes = np.full((len(self.model.mesh.equations), 3), np.nan)
         for name, elements in self.elements.items():
             nodes[self.model.families[name].nodes] = elements.ends
-        found = np.empty((len(stations), 3))
-        for family, _, chosen in stations.by_kind(np.arange(len(stations))):
-            if family == NODE:
-                found[chosen] = nodes[stations.number[chosen]]
-            else:
-                ends, along = (
-                    self.elements[family].ends[stations.number[chosen]],
-                    stations.along[chosen, None],
-                )
-                found[chosen] = (1 - along) * ends[:, 0] + along * ends[:, 1]
+        return nodes
+
+    def positions(self, stations: Stations) -> Floats:
+        """Shape (stations, 3); NaN for a quantity of the whole structure."""
+        found = np.full((len(stations), 3), np.nan)
+        at_nodes = np.isin(stations.family, (NODE, SUPPORT))
+        found[at_nodes] = self.node_positions()[stations.number[at_nodes]]
+        for name, elements in self.elements.items():
+            own = stations.family == name
+            ends, along = elements.ends[stations.number[own]], stations.along[own, None]
+            found[own] = (1 - along) * ends[:, 0] + along * ends[:, 1]
         return found
 
 
-def _rows(blocks: Floats, columns: Indices, width: int) -> sp.csr_array:
+def stacked(blocks: Floats, columns: Indices, width: int) -> sp.csr_array:
     """Stacks blocks of shape (count, rows, entries), each in its own `columns`."""
     count, rows, entries = blocks.shape
     indices = np.broadcast_to(columns[:, None, :], blocks.shape).ravel()

@@ -24,7 +24,7 @@ class BeamCut:
         self.length = beams.length[rows, None]
 
     def axial_force(self) -> Numbers:
-        return _joined(self._end_force(0), self.clamped_axial_force())
+        return _offset(self._end_force(0), self.clamped_axial_force())
 
     def stress(self) -> Numbers:
         """N/A - Σ c M/I, with c the fibre's offset in the direction of deflection."""
@@ -47,10 +47,31 @@ class BeamCut:
     def uz(self) -> Numbers:
         return self._displacement(2)
 
+    def moment_y(self) -> Numbers:
+        """Positive when it sags: the bottom is in tension."""
+        return self.moment(self.beams.bending[0])
+
+    def moment_z(self) -> Numbers:
+        return self.moment(self.beams.bending[1])
+
+    def shear_z(self) -> Numbers:
+        return self.shear(self.beams.bending[0])
+
+    def shear_y(self) -> Numbers:
+        return self.shear(self.beams.bending[1])
+
+    def torsion(self) -> Numbers:
+        return self._end_force(5)
+
     def moment(self, plane: Bending) -> Numbers:
         """EI times the curvature."""
         first, second = self._end_force(plane.row), self._end_force(plane.row + 1)
-        return _joined((self.along - 1) * first + self.along * second, self.clamped_moment(plane))
+        return _offset((self.along - 1) * first + self.along * second, self.clamped_moment(plane))
+
+    def shear(self, plane: Bending) -> Numbers:
+        """The moment's slope."""
+        ends = self._end_force(plane.row) + self._end_force(plane.row + 1)
+        return _offset(ends / self.length, self.clamped_shear(plane))
 
     def clamped_axial_force(self) -> Numbers:
         """I₂(L)/L - I₁(s)."""
@@ -95,9 +116,8 @@ class BeamCut:
 
     def _end_force(self, number: int) -> Numbers:
         beams, rows = self.beams, self.rows
-        return np.asarray(
-            np.einsum("rb,rbd->rd", beams.rigidity[rows, number], beams.compatibility[rows])
-        )
+        weights = np.einsum("rb,rbd->rd", beams.rigidity[rows, number], beams.compatibility[rows])
+        return _joined(weights, beams.initial[rows, number])
 
     def _part(self, order: int, direction: Numbers) -> Numbers:
         distance = (self.along * self.length)[:, 0]
@@ -105,6 +125,11 @@ class BeamCut:
 
     def _whole(self, order: int, direction: Numbers) -> Numbers:
         return self.beams.loads.integral(order, self.rows, self.length[:, 0], direction[self.rows])
+
+
+def _offset(form: Numbers, offsets: Numbers) -> Numbers:
+    count = offsets.shape[1]
+    return _joined(form[:, :-count], form[:, -count:] + offsets)
 
 
 def _joined(weights: Numbers, offsets: Numbers) -> Numbers:

@@ -1,19 +1,26 @@
 """Euler-Bernoulli beams. A plane beam is a space beam with fewer rows and columns."""
 
+import copy
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from fleetopt.arrays import Floats, Indices, Numbers
 from fleetopt.model.beam_cut import BeamCut
+from fleetopt.model.corotation import BOWING, in_plane, in_space
 from fleetopt.model.elements import Measures, common_slots, norm, require
-from fleetopt.model.loading import LoadTable, SpanLoads
+from fleetopt.model.loading import Integrable, LoadTable, SpanLoads, UnitLoads
 from fleetopt.model.mesh import Mesh
 from fleetopt.model.parameters import Parameters, Reading
 from fleetopt.model.sections import SHAPE_NAMES, SIZES, section_properties, section_slots
 from fleetopt.problem.definition import DOFS, Problem
 
 VERTICAL = 1 - 1e-9
+# Of a cubic deflection, over each end's deflection and its slope times the length.
+_CUBIC_MASS = (
+    np.array([[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]) / 420
+)
 
 
 class Beams:
@@ -81,7 +88,7 @@ class BeamElements:
         self.columns = family.columns
         given = read(family.slots[elements])
         first, span = given[:, :3], given[:, 3:6] - given[:, :3]
-        modulus, shear_modulus, density, price, taper_from, taper_to = given[:, 6:12].T
+        modulus, shear_modulus, density, price, expansion, taper_from, taper_to = given[:, 6:13].T
         whole = norm(span)
         require(whole.real > 1e-9, family.members, elements, "has no length")
         ends, middle = family.fractions(elements, whole.real)
@@ -91,7 +98,7 @@ class BeamElements:
         self.length = length = whole * (ends[:, 1] - ends[:, 0])
 
         taper = (taper_from + middle * (taper_to - taper_from))[:, None]
-        sizes = (1 - taper) * given[:, 12 : 12 + SIZES] + taper * given[:, 12 + SIZES :]
+        sizes = (1 - taper) * given[:, 13 : 13 + SIZES] + taper * given[:, 13 + SIZES :]
         self.section, sound = section_properties(family.shape[elements], sizes)
         sound &= (modulus.real > 0) & (shear_modulus.real > 0)
         require(sound, family.members, elements, "has a section or modulus that is not positive")
@@ -104,14 +111,72 @@ class BeamElements:
         if not family.planar:
             self.bending.append(Bending(y, z, modulus * inertia_z, inertia_z, 3))
         self._natural_form(None if family.planar else shear_modulus * self.section["J"])
-        self.loads = SpanLoads(
-            family.loads, elements, read, self.ends[:, :, 0], length, density * area
-        )
+        loads = SpanLoads(family.loads, elements, read, self.ends[:, :, 0], length, density * area)
+        self.loads: Integrable = loads
         self.load = self._nodal_loads()
-        self.initial = np.zeros((*self.rigidity.shape[:2], self.load.shape[2]))
+        self.initial = self._thermal_forces(expansion, loads)
 
     def response(self, quantity: str, rows: Indices, along: Floats, fibre: Indices) -> Numbers:
         return np.asarray(getattr(BeamCut(self, rows, along, fibre), quantity)())
+
+    def under_unit_loads(self, segments: int) -> "BeamElements":
+        """The same elements, with the columns of `UnitLoads` in place of the scenarios."""
+        result = copy.copy(self)
+        result.loads = UnitLoads(segments, self.length)
+        result.load = result._nodal_loads()
+        result.initial = np.zeros((*self.rigidity.shape[:2], result.load.shape[2]))
+        return result
+
+    def consistent_mass(self) -> Numbers:
+        length, mass = self.length[:, None], self.measures.mass[:, None, None]
+        polar = (self.section["Iy"] + self.section["Iz"]) / self.section["area"]
+        pair = np.array([[2.0, 1.0], [1.0, 2.0]]) / 6
+        matrix = self._spread(pair, {0: self.axis, 2: self.axis})
+        if len(self.bending) > 1:
+            matrix = matrix + polar[:, None, None] * self._spread(
+                pair, {1: self.axis, 3: self.axis}
+            )
+        for plane in self.bending:
+            moves = dict(enumerate([plane.across, length * plane.about] * 2))
+            matrix = matrix + self._spread(_CUBIC_MASS, moves)
+        return mass * matrix
+
+    def geometric_stiffness(self) -> Numbers:
+        length, chord = self.length[:, None, None], np.array([[1.0, -1.0], [-1.0, 1.0]])
+        matrix: Any = 0.0
+        for plane in self.bending:
+            slopes = self.compatibility[:, plane.row : plane.row + 2]
+            matrix = matrix + self._spread(chord, {0: plane.across, 2: plane.across}) / length
+            matrix = matrix + length * (slopes.transpose(0, 2, 1) @ BOWING @ slopes)
+        return matrix
+
+    def strained(self, displacements: Numbers, scenario: int) -> tuple[Numbers, Numbers]:
+        return (in_space if len(self.bending) > 1 else in_plane)(self, displacements, scenario)
+
+    def of_own_forces(self, quantity: str, rows: Indices, along: Floats, fibre: Indices) -> Numbers:
+        bare = copy.copy(self)
+        bare.rigidity = bare.compatibility = np.broadcast_to(
+            np.eye(self.rigidity.shape[1]), self.rigidity.shape
+        )
+        bare.initial = np.zeros(self.initial.shape)
+        return bare.response(quantity, rows, along, fibre)
+
+    def _spread(self, matrix: Floats, directions: dict[int, Numbers]) -> Numbers:
+        """A matrix over some directions, each keyed by its place among the ends' four vectors."""
+        basis = np.zeros((len(self.length), len(directions), 4, 3), self.axis.dtype)
+        for i, (place, direction) in enumerate(directions.items()):
+            basis[:, i, place] = direction
+        basis = basis.reshape(len(basis), -1, 12)[:, :, self.columns]
+        return basis.transpose(0, 2, 1) @ matrix @ basis
+
+    def _thermal_forces(self, expansion: Numbers, loads: SpanLoads) -> Numbers:
+        depth = self.section["top"] + self.section["bottom"]
+        stretch = -(self.axial_stiffness * expansion)[:, None] * loads.warming
+        # A warmer top would bend the free element into a hump.
+        per_degree = self.bending[0].stiffness * expansion / np.where(depth == 0, 1.0, depth)
+        moment = per_degree[:, None] * loads.gradient
+        rest = [np.zeros(moment.shape)] * (self.rigidity.shape[1] - 3)
+        return np.stack([stretch, -moment, moment, *rest], axis=1)
 
     def _natural_form(self, torsional_stiffness: Numbers | None) -> None:
         x, length = self.axis, self.length

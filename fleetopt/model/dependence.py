@@ -36,9 +36,9 @@ class Dependence:
             own = (np.arange(len(family.slots)), family.slots)
             loads = (family.loads.element, family.loads.slots)
             found[name] = (*_reached(model, len(family.slots), own, loads), family.dofs)
-        count = len(model.nodal_slots)
-        nodal = _reached(model, count, (np.arange(count), model.nodal_slots))
-        found[NODAL] = (*nodal, model.nodal_equations[:, None])
+        count = len(model.nodal.slots)
+        nodal = _reached(model, count, (np.arange(count), model.nodal.slots))
+        found[NODAL] = (*nodal, model.dofs(NODAL))
         keys = {
             name: (variable[:, None] * rows + dofs[item]).ravel()
             for name, (item, variable, dofs) in found.items()

@@ -1,23 +1,37 @@
 """Loads along elements, exact where a load covers only part of one."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from fleetopt.arrays import Flags, Indices, Numbers
 from fleetopt.model.parameters import STEP, Parameters, Reading
 from fleetopt.model.ragged import matches, total
-from fleetopt.problem.definition import LineLoad, NodalLoad, Prestress, Problem, SelfWeight
+from fleetopt.problem.definition import (
+    DOFS,
+    LineLoad,
+    Load,
+    NodalLoad,
+    Prestress,
+    Problem,
+    SelfWeight,
+    Temperature,
+)
 from fleetopt.problem.units import GRAVITY
 
 _ANYWHERE = (-1e30, 1e30)
 _ON_THE_EDGE = 1e-6
 
 
-def factor_slots(problem: Problem, parameters: Parameters, case: str) -> Indices:
-    """The case's factor in each scenario."""
-    return parameters.slots(scenario.factors.get(case, 0.0) for scenario in problem.scenarios)
+def factor_slots(problem: Problem, parameters: Parameters, case: str, load: Load) -> Indices:
+    """The load's factor in each column. Members' own weight is already in every mass."""
+    weighs = isinstance(load, NodalLoad | LineLoad)
+    factors = [scenario.factors.get(case, 0.0) for scenario in problem.scenarios]
+    factors += [dict(mass.loads).get(case, 0.0) if weighs else 0.0 for mass in problem.mass_columns]
+    return parameters.slots(factors)
 
 
 @dataclass(frozen=True)
@@ -25,7 +39,8 @@ class LoadTable:
     """One row for each load on each element of a family, sorted by element."""
 
     element: Indices
-    # qx, qy, qz; the range of x; 1 for self-weight; 1 for prestress; each scenario's factor
+    # qx, qy, qz; the range of x; 1 for self-weight; 1 for prestress; the change of temperature
+    # and its gradient; then the factor in each column
     slots: Indices
 
     @staticmethod
@@ -35,26 +50,93 @@ class LoadTable:
             elements_of.setdefault(member, []).append(element)
         elements: list[int] = []
         rows: list[list[int]] = []
-        for case, loads in problem.loads.items():
-            if not any(case in scenario.factors for scenario in problem.scenarios):
+        for case, load in ((case, load) for case, loads in problem.loads.items() for load in loads):
+            factors = factor_slots(problem, parameters, case, load)
+            if isinstance(load, NodalLoad) or (factors == parameters.slot(0.0)).all():
                 continue
-            factors = factor_slots(problem, parameters, case)
-            for load in (load for load in loads if not isinstance(load, NodalLoad)):
-                line = load if isinstance(load, LineLoad) else None
-                own = parameters.slots(
-                    [
-                        *(line.intensity if line else (0.0, 0.0, 0.0)),
-                        *((line and line.between) or _ANYWHERE),
-                        float(isinstance(load, SelfWeight)),
-                        float(isinstance(load, Prestress)),
-                    ]
-                )
-                loaded = [i for member in load.members for i in elements_of.get(member, ())]
-                elements += loaded
-                rows += [[*own, *factors]] * len(loaded)
-        order = np.argsort(elements, kind="stable")
-        slots = np.array(rows, dtype=np.int64).reshape(-1, 7 + len(problem.scenarios))
+            line = load if isinstance(load, LineLoad) else None
+            own = parameters.slots(
+                [
+                    *(line.intensity if line else (0.0, 0.0, 0.0)),
+                    *((line and line.between) or _ANYWHERE),
+                    float(isinstance(load, SelfWeight)),
+                    float(isinstance(load, Prestress)),
+                    *(
+                        (load.uniform, load.gradient)
+                        if isinstance(load, Temperature)
+                        else (0.0, 0.0)
+                    ),
+                ]
+            )
+            loaded = [i for member in load.members for i in elements_of.get(member, ())]
+            elements += loaded
+            rows += [[*own, *factors]] * len(loaded)
+        order, width = (
+            np.argsort(elements, kind="stable"),
+            len(problem.scenarios) + len(problem.mass_columns),
+        )
+        slots = np.array(rows, dtype=np.int64).reshape(-1, 9 + width)
         return LoadTable(np.array(elements, dtype=np.int64)[order], slots[order])
+
+
+@dataclass(frozen=True)
+class NodalLoads:
+    """Loads at nodes. A point mass is here as its weight, in the columns of the masses."""
+
+    node: Indices
+    dof: Indices
+    slots: Indices  # the load, then its factor in each column
+
+    @staticmethod
+    def compile(problem: Problem, parameters: Parameters, index: Mapping[str, int]) -> "NodalLoads":
+        rows = [
+            (
+                index[load.node],
+                DOFS.index(load.dof),
+                parameters.slot(load.value),
+                *factor_slots(problem, parameters, case, load),
+            )
+            for case, loads in problem.loads.items()
+            for load in loads
+            if isinstance(load, NodalLoad)
+        ]
+        as_mass = parameters.slots(
+            [0.0] * len(problem.scenarios) + [1.0] * len(problem.mass_columns)
+        )
+        rows += [
+            (index[node], DOFS.index("uz"), parameters.slot(mass * -GRAVITY), *as_mass)
+            for node, mass in problem.structure.masses.items()
+        ]
+        table = np.array(rows, dtype=np.int64).reshape(-1, 3 + len(as_mass))
+        return NodalLoads(table[:, 0], table[:, 1], table[:, 2:])
+
+    def sizes(self, read: Reading, rows: Indices | slice = slice(None)) -> Numbers:
+        """Shape (rows, columns)."""
+        given = read(self.slots[rows])
+        return given[:, :1] * given[:, 1:]
+
+
+class Integrable(Protocol):
+    def integral(self, order: int, rows: Indices, distance: Numbers, along: Numbers) -> Numbers: ...
+
+
+@dataclass(frozen=True)
+class UnitLoads:
+    """On every element, in a column each: 1 N/m down on each of its equal segments, then 1 N
+    down at each segment's ends and middle.
+    """
+
+    segments: int
+    length: Numbers
+
+    def integral(self, order: int, rows: Indices, distance: Numbers, along: Numbers) -> Numbers:
+        def past(fractions: Numbers, power: int) -> Numbers:
+            gap = distance[:, None] - self.length[rows, None] * fractions
+            return np.where(gap.real > STEP, gap**power, 0.0) / math.factorial(power)
+
+        lanes = -np.diff(past(np.linspace(0, 1, self.segments + 1), order), axis=1)
+        points = past(np.linspace(1e-9, 1 - 1e-9, 2 * self.segments + 1), order - 1)
+        return -along[:, 2:] * np.concatenate([lanes, points], axis=1)
 
 
 class SpanLoads:
@@ -71,8 +153,11 @@ class SpanLoads:
     ) -> None:
         row, entry = matches(table.element, elements)
         given = read.rows(row)(table.slots[entry])
-        factors = given[:, 7:]
-        self.prestress_factor = total(row, given[:, 6:7] * factors, len(elements))
+        factors = given[:, 9:]
+        # Each of shape (rows, columns).
+        self.prestress_factor, self.warming, self.gradient = (
+            total(row, given[:, [i]] * factors, len(elements)) for i in (6, 7, 8)
+        )
 
         weight = GRAVITY * given[:, 5] * mass_per_length[row]
         intensity = given[:, :3] - weight[:, None] * np.array([0.0, 0.0, 1.0])

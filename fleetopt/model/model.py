@@ -5,16 +5,18 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
+import scipy.sparse as sp
 
 from fleetopt.arrays import Floats, Indices
 from fleetopt.model.bars import Bars
 from fleetopt.model.beams import Beams
-from fleetopt.model.dependence import Dependence
+from fleetopt.model.dependence import NODAL, Dependence
 from fleetopt.model.elements import Family
-from fleetopt.model.loading import factor_slots
+from fleetopt.model.loading import NodalLoads
 from fleetopt.model.mesh import Mesh, build_mesh
 from fleetopt.model.parameters import Parameters
-from fleetopt.problem.definition import DOFS, NodalLoad, Problem
+from fleetopt.model.ragged import summing
+from fleetopt.problem.definition import DOFS, Problem
 
 # Keyed by the attribute of `Structure` that lists the family's members.
 FAMILIES: dict[str, Callable[[Problem, Mesh, Parameters], Family]] = {"beams": Beams, "bars": Bars}
@@ -24,27 +26,23 @@ class Model:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.parameters = parameters = Parameters(problem.variables)
-        self.mesh = mesh = build_mesh(problem.structure)
+        stages = [scenario.stage for scenario in problem.scenarios if scenario.stage]
+        self.mesh = mesh = build_mesh(problem.structure, stages)
         self.families = {
             name: family(problem, mesh, parameters)
             for name, family in FAMILIES.items()
             if getattr(problem.structure, name)
         }
-        nodal = [
-            (mesh.equations[mesh.node_index[load.node], DOFS.index(load.dof)], load.value, case)
-            for case, loads in problem.loads.items()
-            for load in loads
-            if isinstance(load, NodalLoad)
-        ]
-        self.nodal_equations = np.array([equation for equation, _, _ in nodal], dtype=np.int64)
-        # Each row: the load, then its factor in each scenario.
-        self.nodal_slots = np.array(
+        self.nodal = NodalLoads.compile(problem, parameters, mesh.node_index)
+        self.nodal_equations = mesh.equations[self.nodal.node, self.nodal.dof]
+        # Each scenario's lane load and point load.
+        self.traffic_slots = np.array(
             [
-                [parameters.slot(value), *factor_slots(problem, parameters, case)]
-                for _, value, case in nodal
-            ],
-            dtype=np.int64,
-        ).reshape(-1, 1 + len(problem.scenarios))
+                parameters.slots((s.traffic.lane, s.traffic.point) if s.traffic else (0, 0))
+                for s in problem.scenarios
+            ]
+        )
+        self._gathering: dict[str, sp.csr_array] = {}
         self.push_slots = parameters.slots(scenario.push for scenario in problem.scenarios)
         self.x_slots = parameters.slots(
             node.position[0] for node in problem.structure.nodes.values()
@@ -53,6 +51,24 @@ class Model:
     @cached_property
     def dependence(self) -> Dependence:
         return Dependence(self)
+
+    def dofs(self, family: str) -> Indices:
+        """The equations of each element, or of each NODAL load: its own, then its node's three."""
+        if family != NODAL:
+            return self.families[family].dofs
+        return np.column_stack([self.nodal_equations, self.mesh.equations[self.nodal.node, :3]])
+
+    def gathering(self, family: str) -> sp.csr_array:
+        """The matrix that adds a family's forces, dof after dof, into the equations."""
+        if family not in self._gathering:
+            self._gathering[family] = summing(self.dofs(family).ravel(), self.mesh.size + 1).tocsr()
+        return self._gathering[family]
+
+    def supported(self, dof: str) -> list[int]:
+        """The nodes at which this freedom is held, in any stage."""
+        every = [*self.problem.structure.supports.items()]
+        every += [pair for s in self.problem.scenarios if s.stage for pair in s.stage.supports]
+        return sorted({self.mesh.node_index[node] for node, held in every if dof in held})
 
     def elements_of(self, family: str, members: Iterable[str]) -> list[int]:
         found = self._elements[family]

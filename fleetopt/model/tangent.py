@@ -4,26 +4,91 @@ An element depends on few variables. Each (element, variable) pair is one row of
 copy of its family, so one pass through the element code differentiates everything.
 """
 
+import itertools
+from collections.abc import Iterator
+from functools import cached_property
+
 import numpy as np
 import scipy.sparse as sp
 
 from fleetopt.arrays import Floats, Indices
 from fleetopt.model.assembly import Assembly
 from fleetopt.model.dependence import NODAL
+from fleetopt.model.elements import END_FORCE, Elements, masked, respond
+from fleetopt.model.mass import mass_blocks
 from fleetopt.model.parameters import derivative
 from fleetopt.model.ragged import matches
-from fleetopt.model.stations import NODE, Stations
+from fleetopt.model.stations import NODE, Stations, Terms
+from fleetopt.problem.definition import Mass
 
 
 class Tangent:
-    def __init__(self, assembly: Assembly) -> None:
+    def __init__(self, assembly: Assembly, whole: "Tangent | None" = None) -> None:
+        """A variant's tangent is cut from that of the `whole` structure."""
         self.assembly, self.model = assembly, assembly.model
         self.dependence = dependence = self.model.dependence
-        self.elements = {
-            name: family.at(assembly.read.stepped(pairs.variable), pairs.item)
-            for name, family in self.model.families.items()
-            if len((pairs := dependence.pairs[name]).item)
-        }
+        self.elements: dict[str, Elements] = {}
+        for name, family in self.model.families.items():
+            pairs, variant = dependence.pairs[name], assembly.variant
+            if len(pairs.item) and whole:
+                there = (variant.stiff(self.model, name), variant.present(self.model, name))
+                self.elements[name] = masked(
+                    whole.elements[name], *(flags[pairs.item] for flags in there)
+                )
+            elif len(pairs.item):
+                self.elements[name] = family.at(assembly.read.stepped(pairs.variable), pairs.item)
+
+    def gathered(self, name: str, change: Floats) -> Floats:
+        """From the pairs' forces (pairs, dofs, columns) to pseudo-loads (entries, columns)."""
+        return self.dependence.pairs[name].gather @ change.reshape(-1, change.shape[2])
+
+    def of_pairs(self, name: str, displacements: Floats) -> Floats:
+        """Shape (pairs, dofs, columns)."""
+        return displacements[self.model.dofs(name)[self.dependence.pairs[name].item]]
+
+    @cached_property
+    def nodal_sizes(self) -> Floats:
+        """The change of each NODAL pair's load. Shape (pairs, columns)."""
+        pairs = self.dependence.pairs[NODAL]
+        return derivative(
+            self.model.nodal.sizes(self.assembly.read.stepped(pairs.variable), pairs.item)
+        )
+
+    def applied_loads(self, scenario: int) -> Floats:
+        """Their change, without prestress and temperature. Shape (entries, 1)."""
+        result = self.gathered(NODAL, self.nodal_sizes[:, None, [scenario]] * np.eye(4, 1))
+        for name, stepped in self.elements.items():
+            result += self.gathered(name, derivative(stepped.load[:, :, [scenario]]))
+        return result
+
+    def mass(self, mass: Mass, shapes: Floats) -> tuple[Floats, Floats]:
+        """The change of M · shapes (entries, columns) and of the inertia forces (entries, 3)."""
+        pairs, standing = (
+            self.dependence.pairs[NODAL],
+            self.assembly.variant.standing_nodes(self.model),
+        )
+        read = self.assembly.read.stepped(pairs.variable)
+        result = np.zeros((len(self.dependence.variable), shapes.shape[1] + 3))
+        for name, block, rigid in mass_blocks(
+            self.model, mass, self.elements, read, pairs.item, standing
+        ):
+            change = derivative(block)
+            both = np.concatenate([change @ self.of_pairs(name, shapes), change @ rigid], axis=2)
+            result += self.gathered(name, both)
+        return result[:, :-3], result[:, -3:]
+
+    def as_forces(self, pseudo: Floats) -> Floats:
+        """From one column of pseudo-loads to a column of forces for each variable."""
+        entries = self.dependence
+        forces = np.zeros((self.assembly.rows, entries.count))
+        forces[entries.equation, entries.variable] = pseudo
+        return forces
+
+    def every_work(self, displacements: Floats, pseudo: Floats) -> Floats:
+        """Each column of one against each of the other. Shape (variables, columns, columns)."""
+        entries, own = self.dependence, displacements[self.dependence.equation]
+        blocks = itertools.pairwise(entries.first_entry)
+        return np.array([own[first:stop].T @ pseudo[first:stop] for first, stop in blocks])
 
     def pseudo_loads(self, displacements: Floats, scenario: int | None) -> Floats:
         """∂(K u - f)/∂x at fixed u, for each column u. Shape (entries, columns).
@@ -32,8 +97,7 @@ class Tangent:
         """
         result = np.zeros((len(self.dependence.variable), displacements.shape[1]))
         for name, stepped in self.elements.items():
-            pairs = self.dependence.pairs[name]
-            moved = displacements[self.model.families[name].dofs[pairs.item]]
+            moved = self.of_pairs(name, displacements)
             b, db = (
                 np.ascontiguousarray(stepped.compatibility.real),
                 derivative(stepped.compatibility),
@@ -45,14 +109,8 @@ class Tangent:
                 force += stepped.initial[:, :, scenario, None].real
                 dforce += derivative(stepped.initial[:, :, scenario, None])
             change = db.transpose(0, 2, 1) @ force + b.transpose(0, 2, 1) @ dforce
-            if scenario is not None:
-                change -= derivative(stepped.load[:, :, scenario, None])
-            result += pairs.gather @ change.reshape(-1, result.shape[1])
-        if scenario is not None:
-            pairs = self.dependence.pairs[NODAL]
-            given = self.assembly.read.stepped(pairs.variable)(self.model.nodal_slots[pairs.item])
-            result -= (pairs.gather @ derivative(given[:, 0] * given[:, 1 + scenario]))[:, None]
-        return result
+            result += self.gathered(name, change)
+        return result if scenario is None else result - self.applied_loads(scenario)
 
     def push_loads(self, bars: Indices) -> Floats:
         """The change of a unit push along each of these bars. Shape (entries, bars)."""
@@ -92,22 +150,43 @@ class Tangent:
     ) -> Floats:
         """∂response/∂x at fixed displacements[:, column[r]]. Shape (chosen, variables)."""
         result = np.zeros((len(chosen), self.dependence.count))
-        for family, quantity, rows in stations.by_kind(chosen):
-            if family == NODE or family not in self.elements:
-                continue
-            pairs = self.dependence.pairs[family]
-            which, pair = matches(pairs.item, stations.number[chosen[rows]])
-            row, dofs = rows[which], self.model.families[family].dofs[pairs.item[pair]]
-            station = chosen[row]
-            form = derivative(
-                self.elements[family].response(
-                    quantity, pair, stations.along[station], stations.fibre[station]
-                )
-            )
-            change = np.einsum(
-                "rd,rd->r", form[:, : dofs.shape[1]], displacements[dofs, column[row, None]]
-            )
-            if scenario is not None:
-                change += form[:, dofs.shape[1] + scenario]
-            result[row, pairs.variable[pair]] = change
+        for terms, variables in self.paired(stations, chosen):
+            family, quantity, rows, pair, along, fibre = terms
+            if family == NODAL:
+                change = 0 * along if scenario is None else -self.nodal_sizes[pair, scenario]
+            else:
+                dofs = self.model.dofs(family)[self.dependence.pairs[family].item[pair]]
+                form = derivative(respond(self.elements[family], quantity, pair, along, fibre))
+                weights, offsets = np.hsplit(form, [dofs.shape[1]])
+                change = np.einsum("rd,rd->r", weights, displacements[dofs, column[rows, None]])
+                if scenario is not None:
+                    change += offsets[:, scenario]
+            np.add.at(result, (rows, variables), change)
         return result
+
+    def pushed_supports(
+        self, stations: Stations, chosen: Indices, bars: Indices, pushes: Floats
+    ) -> Floats:
+        """The change of what `pushes` along `bars`, both (chosen, any), put on supports."""
+        result = np.zeros((len(chosen), self.dependence.count))
+        for (family, quantity, rows, pair, _, fibre), variables in self.paired(stations, chosen):
+            if (family, quantity) == ("bars", END_FORCE):
+                own = bars[rows] == self.dependence.pairs[family].item[pair, None]
+                turn = derivative(self.elements[family].compatibility[pair, 0, fibre])
+                np.add.at(result, (rows, variables), turn * (own * pushes[rows]).sum(axis=1))
+        return result
+
+    def paired(self, stations: Stations, chosen: Indices) -> Iterator[tuple[Terms, Indices]]:
+        """Each term once for every variable that it depends on, numbered by pair."""
+        for terms in stations.terms(chosen):
+            if terms.family != NODE:
+                pairs = self.dependence.pairs[terms.family]
+                which, pair = matches(pairs.item, terms.number)
+                if len(pair):
+                    own = terms._replace(
+                        rows=terms.rows[which],
+                        number=pair,
+                        along=terms.along[which],
+                        fibre=terms.fibre[which],
+                    )
+                    yield own, pairs.variable[pair]

@@ -5,15 +5,19 @@ from dataclasses import dataclass, field
 
 from fleetopt.problem.expression import Expression
 from fleetopt.problem.place import Place
+from fleetopt.problem.spectra.spectrum import Spectrum
 from fleetopt.problem.units import Dimension
 
 DOFS = ("ux", "uy", "uz", "rx", "ry", "rz")
 PLANE_DOFS = ("ux", "uz", "ry")
 
 ONE = Expression(1.0)
+# Stand in for a member's name, where a fault lies with the most modes asked for, or limited.
+EARTHQUAKE, MODE_LIMIT = "/earthquake", "/limit"
 
 Point = tuple[Expression, Expression, Expression]
 Range = tuple[Expression, Expression]
+Ties = tuple[tuple[tuple[str, ...], tuple[str, ...]], ...]  # nodes, and the dofs that they share
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Material:
     shear_modulus: Expression
     density: Expression
     price: Expression | None  # per m³
+    expansion: Expression | None = None
+    strength: Expression | None = None
 
 
 @dataclass(frozen=True)
@@ -77,12 +83,15 @@ class Bar:
     material: Material
     area: Expression
     prestress: Expression
+    stay: bool = False  # it goes slack in a nonlinear analysis
+    sag: bool = False
 
 
 @dataclass(frozen=True)
 class Selection:
     nodes: tuple[str, ...] = ()
     members: tuple[str, ...] = ()
+    modes: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -100,13 +109,14 @@ class Structure:
     planar: bool
     nodes: Mapping[str, Node]
     supports: Mapping[str, tuple[str, ...]]
-    ties: tuple[tuple[tuple[str, ...], tuple[str, ...]], ...]  # nodes, and the dofs they share
+    ties: Ties
     masses: Mapping[str, Expression]
     beams: tuple[Beam, ...]
     bars: tuple[Bar, ...]
     groups: Mapping[str, Selection]
     places: Mapping[str, Place]  # of nodes and members; "" is the structure as a whole
     rules: tuple[Rule, ...] = ()
+    generated: bool = False  # from `bridge`
 
     @property
     def dofs(self) -> tuple[str, ...]:
@@ -150,24 +160,93 @@ class Prestress:
     members: tuple[str, ...]
 
 
-Load = NodalLoad | LineLoad | SelfWeight | Prestress
+@dataclass(frozen=True)
+class Temperature:
+    members: tuple[str, ...]
+    uniform: Expression
+    gradient: Expression  # how much warmer the top is than the bottom
+
+
+Load = NodalLoad | LineLoad | SelfWeight | Prestress | Temperature
+
+
+@dataclass(frozen=True)
+class Mass:
+    """The members' own mass and the point masses, plus the weight of these load cases."""
+
+    consistent: bool = False
+    loads: tuple[tuple[str, Expression], ...] = ()
+
+
+@dataclass(frozen=True)
+class Earthquake:
+    spectra: tuple[Spectrum | None, ...]  # along x, y and z
+    modes: int | None
+    mass_fraction: float  # sets the number of modes, if that is not given
+    correlated: bool  # CQC over modes, or else SRSS
+    percent_rule: bool  # 100/30/30 over directions, or else SRSS
+    missing_mass: bool
+    place: Place
+
+    @property
+    def axes(self) -> list[int]:
+        return [axis for axis, spectrum in enumerate(self.spectra) if spectrum]
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """Downward loads, to be placed wherever they are worst for each response."""
+
+    members: tuple[str, ...]
+    lane: Expression
+    point: Expression
+
+
+@dataclass(frozen=True)
+class Stage:
+    """What stands at one stage of erection, by position in the structure's lists."""
+
+    beams: frozenset[int]
+    bars: frozenset[int]
+    supports: tuple[tuple[str, tuple[str, ...]], ...]
+    ties: Ties = ()  # beyond the structure's
+
+    def nodes(self, structure: Structure) -> set[str]:
+        beams = {node for i in self.beams for node in structure.beams[i].nodes}
+        return beams | {node for i in self.bars for node in structure.bars[i].nodes}
 
 
 @dataclass(frozen=True)
 class Scenario:
-    name: str
+    name: str  # a stage's is `scenario/stage`
     factors: Mapping[str, Expression]
-    lost: tuple[str, ...] = ()
+    lost: tuple[tuple[str, ...], ...] = ()  # for each damaged model
     # The push on a lost member's anchorages, added to the intact state, over its intact force.
     push: Expression = ONE
+    mass: Mass = field(default_factory=Mass)
+    earthquake: Earthquake | None = None
+    traffic: Traffic | None = None
+    stage: Stage | None = None
+    nonlinear: bool = False
+    sagging: tuple[str, ...] = ()
 
     @property
     def kind(self) -> str:
-        return "loss" if self.lost else "static"
+        return "nonlinear" if self.nonlinear else "loss" if self.lost else "static"
 
     @property
     def models(self) -> tuple[str, ...]:
-        return tuple(f"{self.name}/{member}" for member in self.lost) or (self.name,)
+        return tuple(f"{self.name}/{'+'.join(members)}" for members in self.lost) or (self.name,)
+
+    @property
+    def extremes(self) -> tuple[int, ...]:
+        """The cases of a response's greatest value; their negatives are those of its least.
+
+        0 stands for a response with one value. Under 100/30/30, 2 to 4 have x, y or z leading.
+        """
+        if self.earthquake and self.earthquake.percent_rule:
+            return tuple(2 + axis for axis in self.earthquake.axes)
+        return (1,) if self.earthquake or self.traffic else (0,)
 
 
 @dataclass(frozen=True)
@@ -211,3 +290,12 @@ class Problem:
     objective: Objective | None
     settings: Settings
     warnings: tuple[str, ...]
+    spectra: Mapping[str, Spectrum] = field(default_factory=dict)
+    attachments: Mapping[str, str] = field(default_factory=dict, repr=False)  # text, by name
+
+    @property
+    def mass_columns(self) -> dict[Mass, int]:
+        """Loads have a column for each scenario, then one for each mass that has added weights."""
+        masses = dict.fromkeys(scenario.mass for scenario in self.scenarios)
+        weighed = [mass for mass in masses if mass.loads or self.structure.masses]
+        return {mass: len(self.scenarios) + i for i, mass in enumerate(weighed)}

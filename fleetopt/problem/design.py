@@ -50,7 +50,7 @@ def _finite(name: str, value: float) -> float:
 def fixed_at(problem: Problem, design: Mapping[str, float]) -> Problem:
     """The problem laid out anew for one design; variables left out keep their start."""
     try:
-        fixed = parse_problem(problem.text, problem.file, design)
+        fixed = parse_problem(problem.text, problem.file, design, problem.attachments)
     except InputError as error:
         raise InputError(f"{error} (at the design given)") from None
     outside = tuple(

@@ -102,7 +102,7 @@ def _container(place: Place, content: Any, children: list[_Node]) -> _Node:
     return _Node(place.line, content, size, depth)
 
 
-def _text(content: str, place: Place) -> Text:
+def placed(content: str, place: Place) -> Text:
     text = Text(content.strip())
     text.place = place
     return text
@@ -115,13 +115,13 @@ def _expanded(node: _Node, place: Place) -> Any:
     if node.content is None:
         return None
     if isinstance(node.content, str):
-        return _text(node.content, place)
+        return placed(node.content, place)
     result: Table | Items
     if isinstance(node.content, list):
         result = Items(_expanded(item, below(item.line, i)) for i, item in enumerate(node.content))
     else:
         result = Table(
-            (_text(key, below(line, key)), _expanded(value, below(line, key)))
+            (placed(key, below(line, key)), _expanded(value, below(line, key)))
             for key, (line, value) in node.content.items()
         )
     result.place = place

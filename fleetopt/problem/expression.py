@@ -48,14 +48,17 @@ _FUNCTIONS = _NAMED | {"*": np.multiply, "/": np.divide, "**": np.power}
 class Call:
     """A term that is not linear in the variables."""
 
-    function: str
+    function: str | Callable[..., Any]  # a callable must be complex-safe, and must pickle
     arguments: tuple[Expression, ...]
 
     def at(self, design: Mapping[str, Any]) -> Any:
         with np.errstate(all="ignore"):  # the caller checks that results are finite
-            return _FUNCTIONS[self.function](*(argument.at(design) for argument in self.arguments))
+            function = (
+                _FUNCTIONS[self.function] if isinstance(self.function, str) else self.function
+            )
+            return function(*(argument.at(design) for argument in self.arguments))
 
-    @property
+    @functools.cached_property
     def variables(self) -> frozenset[str]:
         return frozenset().union(*(argument.variables for argument in self.arguments))
 
@@ -141,7 +144,7 @@ def _lifted(value: Expression | float) -> Expression:
     return value if isinstance(value, Expression) else Expression(float(value))
 
 
-def call(function: str, *arguments: Expression) -> Expression:
+def call(function: str | Callable[..., Any], *arguments: Expression) -> Expression:
     term = Call(function, arguments)
     return Expression(0.0, ((term, 1.0),)) if term.variables else Expression(float(term.at({})))
 
@@ -165,11 +168,12 @@ def parse_expression(text: str, names: Mapping[str, Expression]) -> Expression:
         match node:
             case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
                 return Expression(float(number))
-            case ast.Name(id=name) if name in names:
-                return names[name]
+            case ast.Name() | ast.Attribute() if ast.unparse(node) in names:
+                return names[ast.unparse(node)]
             case ast.Name(id="pi"):
                 return Expression(math.pi)
-            case ast.Name(id=name):
+            case ast.Name() | ast.Attribute():
+                name = ast.unparse(node)
                 raise ValueError(f"unknown variable '{name}'{suggestion(name, names)}")
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
                 return -built(operand) if isinstance(sign, ast.USub) else built(operand)

@@ -9,6 +9,7 @@ from pydantic import (
     ConfigDict,
     PlainValidator,
     PrivateAttr,
+    TypeAdapter,
     ValidationError,
     model_validator,
 )
@@ -76,6 +77,16 @@ def keyword(choices: Collection[str]) -> PlainValidator:
             if choice.lower() == _name(value).lower():
                 return choice
         raise ValueError(f"unknown choice '{value}'{suggestion(value, choices)}")
+
+    return PlainValidator(chosen)
+
+
+def either(text: Any, items: Any = None, mapping: Any = None) -> PlainValidator:
+    """Picks the type by the value's form, so that a mistake is not blamed on the other forms."""
+
+    def chosen(value: Any) -> Any:
+        form = mapping if isinstance(value, Table) else items if isinstance(value, list) else None
+        return TypeAdapter(form or text).validate_python(value)
 
     return PlainValidator(chosen)
 

@@ -8,7 +8,7 @@ from fleetopt.problem.expression import Expression, call
 from fleetopt.problem.quantities import QUANTITIES
 from fleetopt.problem.schema import LimitEntry
 from fleetopt.problem.sections import FIBRE_DISTANCES
-from fleetopt.problem.selection import Selector
+from fleetopt.problem.selection import Selector, anchor_lines
 from fleetopt.problem.shapes import EXPLICIT
 from fleetopt.problem.values import Values, lookup
 
@@ -16,7 +16,7 @@ from fleetopt.problem.values import Values, lookup
 def read_limit(
     index: int,
     entry: LimitEntry,
-    scenarios: Mapping[str, Scenario],
+    scenarios: Mapping[str, list[Scenario]],
     selector: Selector,
     values: Values,
 ) -> Limit:
@@ -27,20 +27,16 @@ def read_limit(
     )
     if structure.planar and not quantity.in_plane:
         raise entry.place.error(f"a plane model has no '{entry.quantity}'; it lies in x and z")
-    if quantity.on == "nodes":
-        of = _moving_parts(entry, selector, values)
-    else:
-        of = Selection(members=selector.members(entry.of))
+    of = _selected(entry, scenarios, selector, values)
     if quantity.at_fibres:
         _need_fibres(entry, of, structure)
-    if quantity.on == "layout" and (entry.between or entry.between_nodes):
+    if quantity.on not in ("nodes", "members", "beams") and (entry.between or entry.between_nodes):
         raise entry.place.error(
             f"a limit on {entry.quantity} takes no `between` or `between_nodes`"
         )
     if entry.between_nodes and entry.quantity in ("rx", "ry", "rz"):
         raise entry.place.error("rotations are limited at nodes only; leave out `between_nodes`")
     lower, upper = _bounds(name, entry, values)
-    applies = [lookup(each, scenarios, "scenario").name for each in entry.scenarios or ()]
     return Limit(
         quantity=entry.quantity,
         of=of,
@@ -48,13 +44,51 @@ def read_limit(
         upper=upper,
         between=values.between(entry.between, name),
         between_nodes=entry.between_nodes,
-        scenarios=tuple(applies or scenarios),
-        label=f"{entry.quantity} of {', '.join(entry.of)}",
+        scenarios=_applies_in(entry, scenarios),
+        label=entry.quantity + (f" of {', '.join(entry.of)}" if entry.of else ""),
         place=entry.place,
     )
 
 
-def _moving_parts(entry: LimitEntry, selector: Selector, values: Values) -> Selection:
+def _selected(
+    entry: LimitEntry, scenarios: Mapping[str, list[Scenario]], selector: Selector, values: Values
+) -> Selection:
+    quantity, structure = QUANTITIES[entry.quantity], selector.structure
+    if quantity.on in ("base", "supports"):
+        stages = (each.stage for group in scenarios.values() for each in group if each.stage)
+        every = [
+            *structure.supports.items(),
+            *(pair for stage in stages for pair in stage.supports),
+        ]
+        held = tuple(dict.fromkeys(node for node, dofs in every if quantity.dof in dofs))
+        if quantity.on == "base" and entry.of and entry.of != ["all"]:
+            raise entry.of[0].place.error(
+                "base shear is that of all supports together; leave out `of`"
+            )
+        if entry.of and quantity.on == "supports":
+            named = selector.select(entry.of)
+            reached = {
+                *named.nodes,
+                *(n for m in structure.members(named.members) for n in m.nodes),
+            }
+            held = tuple(node for node in held if node in reached)
+        if not held:
+            raise entry.place.error(f"this selects no support that holds {quantity.dof}")
+        return Selection(nodes=held)
+    if quantity.on == "modes":
+        for name in entry.of or ():
+            if not (name.isdecimal() and 1 <= int(name[:9]) <= 1000):
+                raise name.place.error(f"expected the number of a mode, from 1, and got '{name}'")
+        return Selection(modes=tuple(int(name) for name in entry.of or ()) or (1,))
+    if not entry.of:
+        raise entry.place.error("the key 'of' is missing or blank")
+    if quantity.on != "nodes":
+        members, beams = selector.members(entry.of), set(structure.groups["beams"].members)
+        if quantity.on == "beams" and not (members := tuple(m for m in members if m in beams)):
+            raise entry.of[0].place.error(
+                f"only beams have {entry.quantity}, and this selects none"
+            )
+        return Selection(members=members)
     of = selector.select(entry.of)
     if not (of.nodes or of.members):
         raise entry.of[0].place.error(f"'{entry.of[0]}' selects no node or member")
@@ -62,6 +96,14 @@ def _moving_parts(entry: LimitEntry, selector: Selector, values: Values) -> Sele
         if name in of.nodes and name in of.members:
             values.warn(name.place, f"'{name}' is a node and a member; the limit holds for both")
     return of
+
+
+def _applies_in(entry: LimitEntry, scenarios: Mapping[str, list[Scenario]]) -> tuple[str, ...]:
+    groups = [lookup(name, scenarios, "scenario") for name in entry.scenarios or ()]
+    found = [scenario for group in groups or scenarios.values() for scenario in group]
+    if entry.quantity == "frequency" and not groups:
+        found = [scenario for scenario in found if scenario.earthquake] or found
+    return tuple(scenario.name for scenario in found)
 
 
 def _bounds(
@@ -104,18 +146,12 @@ def bound_scale(bound: Expression, other: Expression | None, at_start: float) ->
 
 def spacing_rules(index: int, limit: Limit, structure: Structure, values: Values) -> Iterator[Rule]:
     """The gaps along x between neighbouring lower ends, in each plane of stays."""
-    planes: dict[float, list[tuple[str, Expression]]] = {}
-    for member in structure.members(limit.of.members):
-        if not isinstance(member, Bar):
-            raise limit.place.error(f"spacing is between stays, and '{member.name}' is a beam")
-        ends = (structure.nodes[node].position for node in member.nodes)
-        x, y, _ = min(ends, key=lambda position: values.at_start(position[2]))
-        planes.setdefault(round(values.at_start(y), 3), []).append((member.name, x))
-    pairs = [
-        pair
-        for anchors in planes.values()
-        for pair in itertools.pairwise(sorted(anchors, key=lambda a: values.at_start(a[1])))
-    ]
+    members = structure.members(limit.of.members)
+    bars = [member for member in members if isinstance(member, Bar)]
+    if len(bars) < len(members):
+        raise limit.place.error(f"spacing is between stays, and '{members[0].name}' is a beam")
+    lines = anchor_lines(bars, structure, values)
+    pairs = [pair for line in lines for pair in itertools.pairwise(line)]
     widest = max((values.at_start(b[1] - a[1]) for a, b in pairs), default=0.0)
     for bound, other, sign in ((limit.lower, limit.upper, 1), (limit.upper, limit.lower, -1)):
         if bound is None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from fleetopt.problem.definition import (
     DOFS,
+    Beam,
     LineLoad,
     Load,
     NodalLoad,
@@ -11,15 +12,23 @@ from fleetopt.problem.definition import (
     Range,
     SelfWeight,
     Structure,
+    Temperature,
 )
 from fleetopt.problem.expression import Expression
 from fleetopt.problem.schema import LoadEntry
 from fleetopt.problem.selection import Selector
-from fleetopt.problem.units import FORCE, LINE_LOAD, MOMENT, Dimension
+from fleetopt.problem.shapes import EXPLICIT
+from fleetopt.problem.units import FORCE, LINE_LOAD, MOMENT, WARMING, Dimension
 from fleetopt.problem.values import Values
 
 NODAL = ("fx", "fy", "fz", "mx", "my", "mz")
-KINDS = {"node": NODAL, "member": ("qx", "qy", "qz", "between"), "self_weight": (), "prestress": ()}
+KINDS = {
+    "node": NODAL,
+    "member": ("qx", "qy", "qz", "between"),
+    "self_weight": (),
+    "prestress": (),
+    "temperature": ("uniform", "gradient"),
+}
 OUT_OF_PLANE = ("fy", "mx", "mz", "qy")
 
 
@@ -37,6 +46,8 @@ def read_load(name: str, entry: LoadEntry, selector: Selector, values: Values) -
         if between and not _touches(members, between, structure, values):
             raise entry.place.error("no part of these members lies in `between`")
         return [LineLoad(members, (qx, qy, qz), between)]
+    if entry.temperature:
+        return [_temperature(name, entry, members, structure, values)]
     if entry.self_weight:
         if not any(material.density != Expression() for material in structure.materials(members)):
             values.warn(entry.place, "no self-weight: these members' materials have no density")
@@ -44,6 +55,23 @@ def read_load(name: str, entry: LoadEntry, selector: Selector, values: Values) -
     if not set(members) & {bar.name for bar in structure.bars}:
         raise entry.place.error("only bars and stays can be prestressed, and this selects none")
     return [Prestress(members)]
+
+
+def _temperature(
+    name: str, entry: LoadEntry, members: tuple[str, ...], structure: Structure, values: Values
+) -> Temperature:
+    for member in structure.members(members):
+        if member.material.expansion is None:
+            raise entry.place.error(
+                f"material '{member.material.name}' needs an `expansion`, such as 12e-6 /K"
+            )
+        section = member.sections[0] if isinstance(member, Beam) and entry.gradient else None
+        if section and section.shape == EXPLICIT and not {"top", "bottom"} <= section.sizes.keys():
+            raise entry.place.error(
+                f"a gradient needs `top` and `bottom` in section '{section.name}'"
+            )
+    uniform = values.read(entry.uniform, WARMING, f"{name}.uniform")
+    return Temperature(members, uniform, values.read(entry.gradient, WARMING, f"{name}.gradient"))
 
 
 def _kind(entry: LoadEntry) -> str:

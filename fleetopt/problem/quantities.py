@@ -3,15 +3,26 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from fleetopt.problem.units import ANGLE, FORCE, LENGTH, STRESS, Dimension
+from fleetopt.problem.units import (
+    ANGLE,
+    FORCE,
+    FREQUENCY,
+    LENGTH,
+    MOMENT,
+    NUMBER,
+    STRESS,
+    Dimension,
+)
 
 
 @dataclass(frozen=True)
 class Quantity:
     dimension: Dimension
-    on: Literal["nodes", "members", "layout"]
+    # "base" is all supports together; "modes" are numbered from 1.
+    on: Literal["nodes", "members", "beams", "supports", "base", "modes", "layout"]
     in_plane: bool = True
     at_fibres: bool = False
+    dof: str = ""  # of a reaction
 
 
 QUANTITIES = {
@@ -23,5 +34,20 @@ QUANTITIES = {
     "rz": Quantity(ANGLE, "nodes", in_plane=False),
     "axial_force": Quantity(FORCE, "members"),
     "stress": Quantity(STRESS, "members", at_fibres=True),
+    "moment_y": Quantity(MOMENT, "beams"),
+    "moment_z": Quantity(MOMENT, "beams", in_plane=False),
+    "shear_y": Quantity(FORCE, "beams", in_plane=False),
+    "shear_z": Quantity(FORCE, "beams"),
+    "torsion": Quantity(MOMENT, "beams", in_plane=False),
+    "reaction_x": Quantity(FORCE, "supports", dof="ux"),
+    "reaction_y": Quantity(FORCE, "supports", in_plane=False, dof="uy"),
+    "reaction_z": Quantity(FORCE, "supports", dof="uz"),
+    "reaction_mx": Quantity(MOMENT, "supports", in_plane=False, dof="rx"),
+    "reaction_my": Quantity(MOMENT, "supports", dof="ry"),
+    "reaction_mz": Quantity(MOMENT, "supports", in_plane=False, dof="rz"),
+    "base_shear_x": Quantity(FORCE, "base", dof="ux"),
+    "base_shear_y": Quantity(FORCE, "base", in_plane=False, dof="uy"),
+    "frequency": Quantity(FREQUENCY, "modes"),
+    "buckling_factor": Quantity(NUMBER, "modes"),
     "spacing": Quantity(LENGTH, "layout"),
 }

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
-from fleetopt.problem.bridge import expand_bridge
+from fleetopt.problem.attachments import Attachments
+from fleetopt.problem.bridge.generator import expand_bridge
 from fleetopt.problem.definition import (
     Limit,
     Load,
@@ -21,10 +22,11 @@ from fleetopt.problem.expression import Expression
 from fleetopt.problem.fields import validated
 from fleetopt.problem.limits import read_limit, spacing_rules
 from fleetopt.problem.loads import read_load
-from fleetopt.problem.scenarios import read_scenario
+from fleetopt.problem.scenarios import ScenarioReader
 from fleetopt.problem.schema import LoadEntry, ObjectiveEntry, ProblemEntry
 from fleetopt.problem.sections import read_material, read_section, wall_rules
 from fleetopt.problem.selection import Selector
+from fleetopt.problem.spectra.reader import read_spectrum
 from fleetopt.problem.structure import read_structure
 from fleetopt.problem.text import read_text
 from fleetopt.problem.values import Values
@@ -40,10 +42,28 @@ def read_problem(path: str | Path) -> Problem:
     return parse_problem(read_text(path), str(path))
 
 
-def parse_problem(text: str, file: str, design: Mapping[str, float] | None = None) -> Problem:
-    """With a `design`, even an empty one, the problem is that one structure: nothing varies."""
-    entry = validated(ProblemEntry, _respelled(parse_document(text, file)))
-    values = Values(design)
+def parse_problem(
+    text: str,
+    file: str,
+    design: Mapping[str, float] | None = None,
+    attachments: Mapping[str, str] | None = None,
+) -> Problem:
+    """With a `design`, even an empty one, the problem is that one structure: nothing varies.
+
+    Files that it names are read from beside it, unless `attachments` has their text.
+    """
+    return problem_from_document(parse_document(text, file), text, file, design, attachments)
+
+
+def problem_from_document(
+    document: Table,
+    text: str,
+    file: str,
+    design: Mapping[str, float] | None = None,
+    attachments: Mapping[str, str] | None = None,
+) -> Problem:
+    entry = validated(ProblemEntry, _respelled(document))
+    values, files = Values(design), Attachments(file, attachments)
 
     def each(
         entries: Iterable[tuple[Key, Given]], read: Callable[[Key, Given], Read]
@@ -78,13 +98,17 @@ def parse_problem(text: str, file: str, design: Mapping[str, float] | None = Non
 
     selector = Selector(structure)
     loads = named(entry.loads, load_case)
-    scenarios = named(entry.scenarios, lambda n, e: read_scenario(n, e, loads, selector, values))
+    spectra = named(entry.spectra, lambda name, e: read_spectrum(str(name), e, files, values))
+    reader = ScenarioReader(loads, spectra, selector, values)
+    mass = reader.mass(entry.mass, "mass")
+    scenarios = named(entry.scenarios, lambda name, e: reader.read(name, e, mass))
+    every = tuple(scenario for group in scenarios.values() for scenario in group)
     limits = each(
         enumerate(entry.limits), lambda i, e: read_limit(i, e, scenarios, selector, values)
     )
     objective = _objective(entry.objective, selector) if entry.objective else None
     rules = _rules(structure, limits, values)
-    _warn_of_unused(entry, structure, loads, scenarios, values)
+    _warn_of_unused(entry, structure, loads, every, values)
     return Problem(
         name=str(entry.name) or Path(file).stem,
         file=file,
@@ -92,12 +116,14 @@ def parse_problem(text: str, file: str, design: Mapping[str, float] | None = Non
         variables=tuple(values.variables.values()),
         structure=structure,
         loads=loads,
-        scenarios=tuple(scenarios.values()),
+        scenarios=every,
         limits=tuple(limits),
         rules=rules,
         objective=objective,
         settings=Settings(**entry.optimiser.model_dump()),
         warnings=tuple(values.warnings),
+        spectra=spectra,
+        attachments=files.texts,
     )
 
 
@@ -146,10 +172,10 @@ def _warn_of_unused(
     entry: ProblemEntry,
     structure: Structure,
     loads: Mapping[str, tuple[Load, ...]],
-    scenarios: Mapping[str, Scenario],
+    scenarios: Iterable[Scenario],
     values: Values,
 ) -> None:
-    applied = {case for scenario in scenarios.values() for case in scenario.factors}
+    applied = {case for scenario in scenarios for case in scenario.factors}
     stressed = {
         member
         for case in applied
@@ -165,6 +191,8 @@ def _warn_of_unused(
             structure.places[idle[0]],
             f"the prestress of '{idle[0]}' never acts: no scenario has a `prestress` load for it",
         )
+    if any(bar.sag for bar in structure.bars) and not any(each.nonlinear for each in scenarios):
+        values.warn(structure.places[""], "`sag` never acts: no scenario has `analysis: nonlinear`")
     for name in entry.variables:
         if values.design is None and name not in values.used:
             values.warn(name.place, "this variable is not used")

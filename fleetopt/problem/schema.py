@@ -5,13 +5,22 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, ConfigDict, Field
 
 from fleetopt.problem.definition import DOFS
-from fleetopt.problem.fields import Entry, Name, OneOrMore, Value, VariableEntry, keyword
+from fleetopt.problem.fields import (
+    Constant,
+    Entry,
+    Name,
+    OneOrMore,
+    Value,
+    VariableEntry,
+    either,
+    keyword,
+)
 from fleetopt.problem.quantities import QUANTITIES
 from fleetopt.problem.shapes import EXPLICIT, SHAPES
 
 FORMAT = 1
 METHODS = ("sqp", "slp", "minimax", "penalty")
-DECK_JOINTS = {"fixed": ("ux", "uz", "ry"), "pinned": ("ux", "uz"), "sliding": ("uz",), "free": ()}
+DECK_JOINTS = {"fixed": DOFS, "pinned": DOFS[:3], "sliding": ("uy", "uz"), "free": ()}
 SUPPORTS = {"fixed": DOFS, "pinned": DOFS[:3]} | {dof: (dof,) for dof in DOFS}
 
 Pair = Annotated[list[Value], Field(min_length=2, max_length=2)]
@@ -27,6 +36,8 @@ class MaterialEntry(Entry):
     density: Value | None = None
     price_per_kg: Value | None = None
     price_per_m3: Value | None = None
+    expansion: Value | None = None
+    strength: Value | None = None
 
 
 class SectionEntry(Entry):
@@ -47,6 +58,7 @@ class BarEntry(Entry):
     material: Name
     area: Value
     prestress: Value | None = None
+    sag: bool = False
 
 
 class TieEntry(Entry):
@@ -67,11 +79,29 @@ class StructureEntry(Entry):
     groups: dict[Name, Names] = {}
 
 
+class CrossBeamsEntry(Entry):
+    section: Name
+    spacing: Constant | None = None
+
+
+class BracingEntry(Entry):
+    material: Name
+    area: Value
+
+
 class DeckEntry(Entry):
     level: Value
     length: Value
-    section: Name
+    section: Names
     divisions: Count = 4
+    width: Value | None = None
+    cross_beams: CrossBeamsEntry | None = None
+    bracing: BracingEntry | None = None
+
+
+class PortalEntry(Entry):
+    section: Name
+    at: Annotated[OneOrMore[Value], Field(min_length=1)]
 
 
 class TowerEntry(Entry):
@@ -79,6 +109,8 @@ class TowerEntry(Entry):
     height: Value
     section: Annotated[OneOrMore[Name], Field(min_length=1, max_length=2)]
     deck: Annotated[str, keyword(DECK_JOINTS)]
+    lower_section: Name | None = None
+    cross_beams: PortalEntry | None = None
 
 
 class FanEntry(Entry):
@@ -90,6 +122,7 @@ class FanEntry(Entry):
     area: Value
     prestress: Value | None = None
     shift: Value | None = None
+    sag: bool = False
 
 
 class BridgeEntry(Entry):
@@ -105,6 +138,9 @@ class LoadEntry(Entry):
     member: Names | None = None
     self_weight: Names | None = None
     prestress: Names | None = None
+    temperature: Names | None = None
+    uniform: Value | None = None
+    gradient: Value | None = None
     fx: Value | None = None
     fy: Value | None = None
     fz: Value | None = None
@@ -123,16 +159,83 @@ class ImpactEntry(Entry):
     base: Annotated[str, keyword(("intact", "damaged"))] = "intact"
 
 
+class SpectrumEntry(Entry):
+    code: Annotated[str, keyword(("EC8", "AASHTO"))] | None = None
+    type: Annotated[str, keyword(("1", "2"))] | None = None
+    ground: Annotated[str, keyword(tuple("ABCDE"))] | None = None
+    ag: Constant | None = None
+    vertical: bool | None = None
+    q: Constant | None = None
+    As: Constant | None = None
+    SDS: Constant | None = None
+    SD1: Constant | None = None
+    table: Annotated[
+        Any, either(Name, list[Annotated[list[Constant], Field(min_length=2, max_length=2)]])
+    ] = None
+    record: Name | None = None
+    units: Name | None = None
+    dt: Constant | None = None
+    scale: Constant | None = None
+    damping: Constant | None = None
+
+
+class MassEntry(Entry):
+    matrix: Annotated[str, keyword(("lumped", "consistent"))] = "lumped"
+    loads: dict[Name, Value] = {}
+
+
+class EarthquakeEntry(Entry):
+    x: Name | None = None
+    y: Name | None = None
+    z: Name | None = None
+    modes: Count | None = None
+    mass_fraction: Annotated[float, Field(gt=0, le=1)] | None = None
+    missing_mass: bool = False
+    combine_modes: Annotated[str, keyword(("CQC", "SRSS"))] = "CQC"
+    combine_directions: Annotated[str, keyword(("SRSS", "100/30/30"))] = "SRSS"
+
+
+class TrafficEntry(Entry):
+    on: Names
+    lane: Value | None = None
+    point: Value | None = None
+    factor: Value | None = None
+
+
+class LoseEntry(Entry):
+    sets: list[Names] = []
+    of: Names | None = None
+    neighbours: Count | None = None
+
+
+class StageEntry(Entry):
+    name: Name | None = None
+    members: Names
+    supports: dict[Name, OneOrMore[Annotated[str, keyword(SUPPORTS)]]] | None = None
+    loads: dict[Name, Value] = {}
+
+
 class ScenarioEntry(Entry):
     loads: dict[Name, Value] = {}
-    lose: Names | None = None
+    lose: Annotated[Any, either(Names, mapping=LoseEntry)] = None
     impact: ImpactEntry | None = None
-    analysis: Annotated[str, keyword(("linear",))] = "linear"
+    analysis: Annotated[str, keyword(("linear", "nonlinear"))] = "linear"
+    sag: bool = False
+    earthquake: EarthquakeEntry | None = None
+    mass: MassEntry | None = None
+    traffic: TrafficEntry | None = None
+    stages: Annotated[
+        Any,
+        either(
+            Annotated[str, keyword(("balanced_cantilever",))],
+            Annotated[list[StageEntry], Field(min_length=1)],
+        ),
+    ] = None
 
 
 class LimitEntry(Entry):
     quantity: Annotated[str, keyword(QUANTITIES)]
-    of: Names
+    of: Names | None = None
     min: Value | None = None
     max: Value | None = None
     within: Value | None = None
@@ -168,6 +271,8 @@ class ProblemEntry(Entry):
     structure: StructureEntry | None = None
     bridge: BridgeEntry | None = None
     loads: dict[Name, OneOrMore[LoadEntry]] = {}
+    spectra: dict[Name, SpectrumEntry] = {}
+    mass: MassEntry | None = None
     scenarios: Annotated[dict[Name, ScenarioEntry], Field(min_length=1)]
     limits: list[LimitEntry] = []
     objective: ObjectiveEntry | None = None

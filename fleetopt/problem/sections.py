@@ -8,7 +8,7 @@ from fleetopt.problem.expression import Expression
 from fleetopt.problem.place import suggestion
 from fleetopt.problem.schema import MaterialEntry, SectionEntry
 from fleetopt.problem.shapes import EXPLICIT, SHAPES
-from fleetopt.problem.units import DENSITY, NUMBER, STRESS
+from fleetopt.problem.units import DENSITY, EXPANSION, NUMBER, STRESS
 from fleetopt.problem.values import Values, lookup
 
 FIBRE_DISTANCES = ("top", "bottom", "side")
@@ -31,21 +31,32 @@ def read_material(name: str, entry: MaterialEntry, values: Values) -> Material:
         price = density * values.positive(entry.price_per_kg, NUMBER, f"{name}.price_per_kg", True)
     if entry.price_per_m3:
         price = values.positive(entry.price_per_m3, NUMBER, f"{name}.price_per_m3", True)
-    return Material(name, modulus, shear, density, price)
+    expansion = (
+        values.read(entry.expansion, EXPANSION, f"{name}.expansion") if entry.expansion else None
+    )
+    strength = (
+        values.positive(entry.strength, STRESS, f"{name}.strength") if entry.strength else None
+    )
+    return Material(name, modulus, shear, density, price, expansion, strength)
 
 
 def read_section(
     name: str, entry: SectionEntry, materials: Mapping[str, Material], values: Values
 ) -> Section:
-    shape, sizes = SHAPES[entry.shape], {}
+    shape = SHAPES[entry.shape]
+    sizes: dict[str, Expression] = {}
     for key, value in (entry.model_extra or {}).items():
-        if key not in shape.sizes:
+        meant = shape.shorthands.get(key, (key,))
+        if meant[0] not in shape.sizes:
             raise value.place.error(
                 f"unknown key '{key}' for a section of shape '{entry.shape}'"
-                + suggestion(key, [*shape.sizes, "shape", "material"])
+                + suggestion(key, [*shape.sizes, *shape.shorthands, "shape", "material"])
             )
         or_zero = key in FIBRE_DISTANCES
-        sizes[str(key)] = values.positive(value, shape.sizes[key], f"{name}.{key}", or_zero)
+        if repeated := sizes.keys() & meant:
+            raise value.place.error(f"'{min(repeated)}' is given twice")
+        size = values.positive(value, shape.sizes[meant[0]], f"{name}.{key}", or_zero)
+        sizes |= dict.fromkeys(map(str, meant), size)
     for key in ("area", "Iy") if entry.shape == EXPLICIT else shape.sizes:
         if key not in sizes:
             raise entry.place.error(f"the key '{key}' is missing or blank")
@@ -57,10 +68,13 @@ def read_section(
 
 
 def wall_rules(section: Section) -> Iterator[Rule]:
-    for wall, (outer, count) in SHAPES[section.shape].walls.items():
-        size = section.sizes[outer]
-        label = f"{count} × {wall} within the {outer} of section {section.name}"
-        yield Rule(label, size - section.sizes[wall] * count, size)
+    for outer, walls in SHAPES[section.shape].walls:
+        size = margin = section.sizes[outer]
+        for wall in walls:
+            margin -= section.sizes[wall]
+        yield Rule(
+            f"{' + '.join(walls)} within the {outer} of section {section.name}", margin, size
+        )
 
 
 def beam_section(name: Text, sections: Mapping[str, Section], planar: bool) -> Section:

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 
 from fleetopt.problem.definition import Bar, Beam, Selection, Structure
 from fleetopt.problem.document import Text
+from fleetopt.problem.expression import Expression
 from fleetopt.problem.place import suggestion
+from fleetopt.problem.values import Values
 
 
 def built_in_groups(
@@ -16,6 +18,20 @@ def built_in_groups(
         for kind, members in kinds.items()
     }
     return {"all": union(groups.values())} | groups
+
+
+def anchor_lines(
+    bars: Iterable[Bar], structure: Structure, values: Values
+) -> list[list[tuple[str, Expression]]]:
+    """For each plane of stays, their names and the x of their lower ends, in order along x."""
+    planes: dict[float, list[tuple[str, Expression]]] = {}
+    for bar in bars:
+        ends = [structure.nodes[node].position for node in bar.nodes]
+        x, y, _ = (
+            ends[0] if structure.generated else min(ends, key=lambda end: values.at_start(end[2]))
+        )
+        planes.setdefault(round(values.at_start(y), 3), []).append((bar.name, x))
+    return [sorted(line, key=lambda anchor: values.at_start(anchor[1])) for line in planes.values()]
 
 
 def union(selections: Iterable[Selection]) -> Selection:

@@ -42,7 +42,9 @@ def read_structure(
                     section = beam_section(member.section, sections, planar)
                     beams.append(Beam(str(name), ends, (section, section), member.divisions))
                 else:
-                    axial[kind].append(read_bar(str(name), ends, member, materials, values))
+                    axial[kind].append(
+                        read_bar(str(name), ends, member, materials, values, kind == "stays")
+                    )
     if not seen:
         raise entry.place.error("there are no beams, bars or stays")
 
@@ -82,12 +84,15 @@ def read_bar(
     entry: BarEntry | FanEntry,
     materials: Mapping[str, Material],
     values: Values,
+    stay: bool,
 ) -> Bar:
+    if entry.sag and not stay:
+        raise entry.place.error("only stays sag")
     material = lookup(entry.material, materials, "material")
     # A design may have shrunk a member to nothing; a file has no reason to.
     area = values.positive(entry.area, AREA, f"{name}.area", or_zero=bool(values.design))
     prestress = values.read(entry.prestress, STRESS, f"{name}.prestress")
-    return Bar(name, ends, material, area, prestress)
+    return Bar(name, ends, material, area, prestress, stay, entry.sag)
 
 
 def _nodes(entry: StructureEntry, planar: bool, values: Values) -> dict[str, Node]:

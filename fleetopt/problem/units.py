@@ -1,6 +1,7 @@
 """Physical dimensions, and numbers with units turned into SI."""
 
 import functools
+import math
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -28,6 +29,11 @@ LINE_LOAD = Dimension("a force per length", "N/m", "kN/m", 1e3)
 MOMENT = Dimension("a moment", "N*m", "kN·m", 1e3)
 STRESS = Dimension("a stress", "Pa", "MPa", 1e6)
 ANGLE = Dimension("an angle", "rad", "mrad", 1e-3)
+TIME = Dimension("a time", "s", "s")
+FREQUENCY = Dimension("a frequency", "Hz", "Hz")
+ACCELERATION = Dimension("an acceleration", "m/s^2", "g", GRAVITY)
+WARMING = Dimension("a change of temperature", "K", "K")
+EXPANSION = Dimension("a strain per degree", "1/K", "1/K")
 
 DIMENSIONS = (
     NUMBER,
@@ -42,6 +48,11 @@ DIMENSIONS = (
     MOMENT,
     STRESS,
     ANGLE,
+    TIME,
+    FREQUENCY,
+    ACCELERATION,
+    WARMING,
+    EXPANSION,
 )
 
 # pint evaluates arithmetic, so it only ever sees names joined by * and / with small powers.
@@ -67,6 +78,9 @@ def _registry() -> Any:
 @functools.cache
 def _parsed(unit: str) -> Any:
     text = unit.translate(_TYPED).replace("**", "^")
+    # Temperatures here are always changes, so a degree Celsius is a kelvin.
+    text = re.sub(r"(?:°|º|deg) ?([CF])\b", lambda d: "K" if d[1] == "C" else "rankine", text)
+    text = re.sub(r"^1? ?/", "dimensionless/", text)
     text = re.sub(r"\s*([*/^])\s*", r"\1", text)
     text = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", text)
     text = re.sub(r"\s+|(?<=[^\W\d])[-.](?=[^\W\d])", "*", text)
@@ -104,7 +118,11 @@ def dimension_of(unit: str) -> Dimension:
 
 def to_si(number: float, unit: str, dimension: Dimension | None) -> float:
     """Raises ValueError if the unit is unknown or measures something else."""
-    parsed = _parsed(unit)
+    parsed = _parsed(
+        "standard_gravity" if dimension == ACCELERATION and unit in ("g", "G") else unit
+    )
+    if dimension == FREQUENCY and "radian" in str(parsed.units):
+        return number * float(parsed.magnitude) / math.tau
     if dimension and not _fits(parsed, dimension):
         example = f" (such as {dimension.si})" if dimension.si else ""
         raise ValueError(

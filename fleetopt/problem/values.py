@@ -13,7 +13,9 @@ from fleetopt.problem.fields import VariableEntry
 from fleetopt.problem.place import Mistakes, Place, suggestion
 from fleetopt.problem.units import LENGTH, NUMBER, Dimension, dimension_of, to_si
 
-_MEASURE = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?+)\s*((?:[^\W\d]|[%°]).*)?")
+_MEASURE = re.compile(
+    r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?+)\s*((?:[^\W\d]|[%°]|1?\s*/\s*(?:K|°[CF]|deg[CF])$).*)?"
+)
 _COMMA = re.compile(r"[-+]?[\d.]+,\d.*")
 _TYPED = str.maketrans("−–\xa0\u202f\u2009", "--   ")
 
@@ -92,7 +94,7 @@ class Values:
             return self._variable(name, value, dimension)
         expression = parse_value(value, dimension, self.named)
         self.used |= expression.variables
-        if value in self.named:
+        if value in self.variables:
             self._check_dimension(value, dimension)
         if not math.isfinite(self.at_start(expression)):
             raise value.place.error(f"'{value}' is not a finite number")
@@ -111,6 +113,10 @@ class Values:
     def pair(self, values: list[Text | VariableEntry], name: str) -> Range:
         first, last = values
         return self.read(first, LENGTH, f"{name}.1"), self.read(last, LENGTH, f"{name}.2")
+
+    def offer(self, name: str, expression: Expression) -> None:
+        """Lets later expressions use a derived value, such as `girder.area`."""
+        self.named.setdefault(name, expression)
 
     def between(self, values: list[Text | VariableEntry] | None, owner: str) -> Range | None:
         if values is None:

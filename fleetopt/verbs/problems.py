@@ -1,6 +1,6 @@
 """What can be done with a problem file, short of a run."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,13 +29,30 @@ def read_and_warn(file: str | Path, design: Design | None = None) -> "Problem":
     return problem
 
 
-def envelope_table(problem: "Problem") -> Table:
+def envelope_table(problem: "Problem", quantities: Sequence[str] = ()) -> Table:
+    from fleetopt.analysis.capture import seismic_warnings
     from fleetopt.analysis.envelope import Envelope, envelopes
+    from fleetopt.analysis.system import System
     from fleetopt.checks.start import blamed_on
     from fleetopt.model.model import Model
+    from fleetopt.model.stations import Stations
+    from fleetopt.problem.place import suggestion
+    from fleetopt.problem.quantities import QUANTITIES
 
+    planar = problem.structure.planar
+    known = [
+        name for name, q in QUANTITIES.items() if q.on != "layout" and (q.in_plane or not planar)
+    ]
+    for name in quantities:
+        if name not in known:
+            raise InputError(f"this model has no quantity '{name}'{suggestion(name, known)}")
     with blamed_on(problem):
-        return Table(Envelope._fields, list(envelopes(Model(problem))))
+        model = Model(problem)
+        system = System(Stations(model, []), model.parameters.start)
+        table = Table(Envelope._fields, list(envelopes(system, quantities)))
+        for warning in seismic_warnings(system):
+            log.warning("%s", warning)
+    return table
 
 
 def gradient_table(file: str | Path, design: Design | None, tolerance: float) -> Table:
@@ -57,12 +74,15 @@ def gradient_table(file: str | Path, design: Design | None, tolerance: float) ->
         return Table(Disagreement._fields, list(found))
 
 
-def analyse(file: str | Path, design: Design | None = None) -> "pd.DataFrame":
+def analyse(
+    file: str | Path, design: Design | None = None, *, quantities: Sequence[str] = ()
+) -> "pd.DataFrame":
     """The least and greatest response of each named node and member in each model, in SI.
 
     `design` is `{variable: SI value}` or a JSON file of that; variables left out keep their start.
+    `quantities` replaces the usual ones: displacements, axial force, stress and frequencies.
     """
-    return envelope_table(read_and_warn(file, design or {})).frame()
+    return envelope_table(read_and_warn(file, design or {}), quantities).frame()
 
 
 def check_gradients(

@@ -21,10 +21,10 @@ def readable_history(table: Table, measure: str) -> Table:
 
 
 def readable_envelopes(table: Table) -> Table:
-    """A scenario's damaged models fold into one row for each item, naming the worst losses."""
+    """A scenario's models fold into one row for each item, naming the worst loss or stage."""
     extremes: dict[tuple[str, str, str], list[tuple[float, str]]] = {}
     for model, item, quantity, low, high in table.rows:
-        scenario, _, lost = model.partition("/")
+        scenario, _, lost = model.partition("/")  # or a stage
         found = extremes.setdefault((scenario, item, quantity), [(low, lost), (high, lost)])
         found[:] = min(found[0], (low, lost)), max(found[1], (high, lost))
     rows = [
@@ -39,7 +39,7 @@ def readable_envelopes(table: Table) -> Table:
         for key, found in extremes.items()
     ]
     if any(row[4] for row in rows):
-        return Table(("scenario", "item", "quantity", "min", "without", "max", "without"), rows)
+        return Table(("scenario", "item", "quantity", "min", "in", "max", "in"), rows)
     return Table(table.columns, [(*row[:4], row[5]) for row in rows])
 
 

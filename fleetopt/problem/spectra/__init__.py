@@ -1,0 +1,1 @@
+"""Response spectra: from design codes, from tables and from recorded motions."""
