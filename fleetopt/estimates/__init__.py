@@ -1,0 +1,1 @@
+"""First estimates by closed formulas, in SI. They need no problem file and no analysis."""

@@ -1,0 +1,131 @@
+"""Creates a sweep's store and commits points to it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fleetopt.store import layout
+from fleetopt.store.claim import Claim
+from fleetopt.store.outcome import PENDING, Outcome
+from fleetopt.store.root import KEY, encoded
+from fleetopt.store.staging import _GROUP, Stage, _metadata
+from fleetopt.store.sweep_reader import (
+    CHECKSUMS,
+    FORMAT,
+    FORMAT_KEY,
+    NARROW,
+    PIECES,
+    WIDE,
+    SweepReader,
+    root_checksum,
+    row_checksum,
+)
+
+CHUNK = 1024
+
+
+def create_sweep(claim: Claim, attributes: Mapping[str, Any], given: Mapping[str, Any]) -> None:
+    """`given` has `parameter` and `unit`, and by point and parameter `setting` and `value`."""
+    points, width = np.shape(given["value"])
+    sizes = {"point": points, "parameter": width, "piece": len(PIECES)}
+    arrays = {
+        "point": ("int64", ["point"]),
+        "parameter": ("str", ["parameter"]),
+        "unit": ("str", ["parameter"]),
+        "setting": ("str", ["point", "parameter"]),
+        "value": ("float64", ["point", "parameter"]),
+        "state": ("str", ["point"]),
+        CHECKSUMS: ("int64", ["point", "piece"]),
+        **{name: (dtype, ["point"]) for name, dtype in NARROW.items()},
+        **{name: ("float64", ["point", across]) for name, across in WIDE.items()},
+        **{across: ("str", [across]) for across in WIDE.values()},
+    }
+    nodes: dict[str, Any] = {"integrity": _GROUP}
+    for name, (dtype, dimensions) in arrays.items():
+        shape = {dimension: sizes.get(dimension, 0) for dimension in dimensions}
+        chunks = [min(size or CHUNK, CHUNK) for size in shape.values()]
+        chunks[0] = 1 if name in WIDE else chunks[0]
+        coordinates = "unit" if name == "value" else ""
+        nodes[name] = _metadata(dtype, shape, chunks, layout.Series(dtype).fill, coordinates)
+    labels = {
+        name: np.array(values, dtype="T" if arrays[name][0] == "str" else arrays[name][0])
+        for name, values in {
+            **given,
+            "point": range(points),
+            "variable": [],
+            "response": [],
+        }.items()
+    }
+    files = Stage("state", nodes["state"]).encode(0, np.full(points, PENDING, dtype="T"))
+    files |= Stage(CHECKSUMS, nodes[CHECKSUMS]).encode(0, np.full((points, len(PIECES)), -1))
+    _publish(claim, {**attributes, FORMAT_KEY: FORMAT, "label_checksums": {}}, nodes, labels, files)
+
+
+def _publish(
+    claim: Claim,
+    attributes: dict[str, Any],
+    nodes: dict[str, Any],
+    labels: Mapping[str, Any],
+    files: dict[str, bytes],
+) -> None:
+    """Labels and shapes, and then the root that shows them."""
+    for name, values in labels.items():
+        files |= Stage(name, nodes[name]).encode(0, values)
+        attributes["label_checksums"][name] = layout.checksum(values)
+    claim.check()
+    claim.files.write(files | {f"{name}/{KEY}": encoded(node) for name, node in nodes.items()})
+    ordered = dict(sorted(nodes.items(), key=lambda node: (node[0].count("/"), node[0])))
+    root = _GROUP | {
+        "attributes": attributes | {"checksum": root_checksum(attributes, nodes)},
+        "consolidated_metadata": {"kind": "inline", "must_understand": False, "metadata": ordered},
+    }
+    claim.check()
+    claim.files.write({KEY: encoded(root)})
+
+
+class SweepWriter:
+    def __init__(self, claim: Claim, reader: SweepReader) -> None:
+        self.claim, self.attributes, self.nodes = claim, reader.attributes, reader.nodes
+        self.columns = {name: reader.results(name) for name in NARROW}
+        self.columns |= {CHECKSUMS: reader.checksums, "state": np.array(reader.states, dtype="T")}
+        self.labels = {name: reader.labels(name).tolist() for name in WIDE.values()}
+
+    def commit(self, outcomes: Mapping[int, Outcome]) -> None:
+        self._widen("variable", [name for each in outcomes.values() for name in each.design])
+        self._widen("response", [name for each in outcomes.values() for name in each.responses])
+        files: dict[str, bytes] = {}
+        for point, outcome in outcomes.items():
+            for name in (*NARROW, "state"):
+                self.columns[name][point] = getattr(outcome, name)
+            rows = {name: self.columns[name][point : point + 1] for name in NARROW}
+            gap = (np.nan, np.nan)
+            extremes = [outcome.responses.get(name, gap) for name in self.labels["response"]]
+            rows["response_min"], rows["response_max"] = np.array(extremes).reshape(-1, 2).T
+            rows["design"] = np.array(
+                [outcome.design.get(n, np.nan) for n in self.labels["variable"]]
+            )
+            self.columns[CHECKSUMS][point] = [row_checksum(rows[name]) for name in PIECES]
+            for name in WIDE:
+                files |= Stage(name, self.nodes[name]).encode(point, rows[name][None])
+        for name in (*NARROW, CHECKSUMS):
+            files |= self._chunks(name, outcomes)
+        for step in (files, self._chunks("state", outcomes)):
+            self.claim.check()
+            self.claim.files.write(step)
+
+    def _chunks(self, name: str, outcomes: Mapping[int, Outcome]) -> dict[str, bytes]:
+        files: dict[str, bytes] = {}
+        for first in {point - point % CHUNK for point in outcomes}:
+            rows = self.columns[name][first : first + CHUNK]
+            files |= Stage(name, self.nodes[name]).encode(first, rows)
+        return files
+
+    def _widen(self, across: str, names: list[str]) -> None:
+        """Points differ in their labels when a sweep changes, say, the number of stays."""
+        labels = list(dict.fromkeys([*self.labels[across], *names]))
+        if len(labels) > len(self.labels[across]):
+            self.labels[across] = labels
+            for name in (across, *(name for name in WIDE if WIDE[name] == across)):
+                self.nodes[name]["shape"][-1] = len(labels)
+            _publish(self.claim, self.attributes, self.nodes, {across: np.array(labels, "T")}, {})

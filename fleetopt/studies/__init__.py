@@ -1,0 +1,1 @@
+"""Work over many designs: a sweep's points, formulas fitted to them, and decision matrices."""

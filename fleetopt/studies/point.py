@@ -1,0 +1,71 @@
+"""The work of one point of a sweep: a whole analysis or optimisation. This runs on workers."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fleetopt.checks.between_nodes import excess_between_nodes
+from fleetopt.checks.gathering import Gathering, in_process
+from fleetopt.checks.start import inspect_start
+from fleetopt.errors import InputError, Unanalysable
+from fleetopt.optimise.functions import NO_ROWS
+from fleetopt.optimise.methods import METHODS
+from fleetopt.optimise.state import CONVERGED, RUNNING, Tolerances
+from fleetopt.store.outcome import Outcome
+from fleetopt.studies.plan import Plan, Setting
+from fleetopt.studies.responses import extremes_of
+
+
+@dataclass(frozen=True)
+class PointWork:
+    plan: Plan
+
+    def point(self, lane: int, setting: Setting) -> Outcome:
+        """Faults of the design are results. Any other error is raised, and never stored."""
+        try:
+            inspection = inspect_start(self.plan.problem_at(setting))
+            functions = Gathering(inspection, in_process(inspection))
+            outcome = _optimised(functions) if self.plan.optimise else self._analysed(functions)
+            responses, warnings = extremes_of(self.plan.problem_at(setting, outcome.design))
+            message = "\n".join([outcome.message, *warnings]).strip()
+            return replace(outcome, message=message, responses=responses)
+        except (InputError, Unanalysable) as error:
+            cause = error.__context__ if isinstance(error, InputError) else error
+            if not isinstance(cause, Unanalysable):
+                return Outcome("invalid", str(error))
+            state = "mechanism" if "mechanism" in cause.reason else "unanalysable"
+            return Outcome(state, str(error))
+
+    def _analysed(self, functions: Gathering) -> Outcome:
+        problem = functions.inspection.problem
+        design = {
+            v.name: v.start if v.lower == v.upper else self.plan.design.get(v.name, v.start)
+            for v in problem.variables
+        }
+        found = functions.values(np.array(list(design.values()), dtype=float), NO_ROWS)
+        if found.violation <= problem.settings.tolerance:
+            return Outcome("feasible", "", found.objective, found.violation, 0, design)
+        worst = functions.constraints.label(found.rows[found.values.argmax()])
+        return Outcome("infeasible", worst, found.objective, found.violation, 0, design)
+
+
+def _optimised(functions: Gathering) -> Outcome:
+    inspection = functions.inspection
+    settings = inspection.problem.settings
+    method = METHODS[settings.method]
+    tolerances = Tolerances(settings.tolerance, settings.optimality)
+    state = method.start(functions, tolerances)
+    while state.outcome == RUNNING and state.iteration < settings.max_iterations:
+        state = method.step(state, functions, tolerances)
+    outcome, notes = state.outcome, []
+    if outcome == RUNNING:
+        outcome, notes = "stopped", [f"the limit of {state.iteration} iterations is reached"]
+    elif outcome == CONVERGED:
+        notes = excess_between_nodes(inspection, state.design, in_process)
+    elif len(state.active):
+        notes = [functions.constraints.label(state.active[state.multipliers.argmax()])]
+    names = [variable.name for variable in inspection.problem.variables]
+    design = dict(zip(names, state.design.tolist(), strict=True))
+    return Outcome(
+        outcome, "\n".join(notes), state.objective, state.violation, state.iteration, design
+    )
