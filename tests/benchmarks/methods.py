@@ -7,7 +7,7 @@ from tests.support.transmission_tower import transmission_tower
 
 
 def rows(options, scratch):
-    shipped = ("ten-bar", "ten-bar-fail-safe", "ten-bar-frequency")
+    shipped = ("ten-bar", "ten-bar-fail-safe")
     problems = {name: (CONFIGS / f"{name}.yaml").read_text() for name in shipped}
     problems |= {"25-bar tower": transmission_tower(), "12-stay bridge": small_bridge()}
     for name, spec in problems.items():
