@@ -9,10 +9,12 @@ import numpy as np
 from fleetopt.analysis.factor import factorised, negative_pivots
 from fleetopt.analysis.system import System
 from fleetopt.arrays import Flags, Floats, Indices, Numbers
+from fleetopt.model.corotation import conjugate
 from fleetopt.model.elements import Elements
 from fleetopt.model.parameters import STEP, derivative
 
 CONVERGED = 1e-11  # a correction over the largest displacement
+STILL = 1e-4  # m: stands in for the largest displacement where nothing moves
 ROUND_OFF = 1e-8  # a correction that has stopped shrinking may be this large
 NEWTON_ITERATIONS = 20
 SHORTEST_STEP = 2**-10
@@ -70,19 +72,35 @@ class Cases:
             found[name] = derivative(own), derivative(ends)
         return found
 
-    def tangent(self, slopes: dict[str, tuple[Floats, Floats]]) -> "Stiffness | None":
+    def tangent(
+        self, state: Floats, slopes: dict[str, tuple[Floats, Floats]]
+    ) -> "Stiffness | None":
         """None unless it is positive definite, which is to say that the state is stable."""
+        blocks = {name: ends for name, (_, ends) in slopes.items()}
+        factor = self._factorised(blocks)
+        check = factor
+        if (
+            factor
+            and negative_pivots(factor)
+            and not self.system.model.problem.structure.planar
+            and "beams" in blocks
+        ):
+            # Large rotations in space skew the matrix, so that its pivots can mislead.
+            blocks["beams"] = conjugate(state[self.system.model.dofs("beams")], blocks["beams"])
+            check = self._factorised({n: (b + b.transpose(0, 2, 1)) / 2 for n, b in blocks.items()})
+        return Stiffness(self.system, factor) if check and not negative_pivots(check) else None
+
+    def _factorised(self, blocks: dict[str, Floats]) -> Any:
         assembly = self.system.assembly
-        matrix = assembly.freedoms.matrix(
-            assembly.matrix((n, ends) for n, (_, ends) in slopes.items())
-        )
-        if not (np.isfinite(matrix.data).all() and (matrix.diagonal() > 0).all()):
-            return None
+        matrix = assembly.freedoms.matrix(assembly.matrix(blocks.items()))
         try:
-            factor = factorised(matrix)
+            return (
+                factorised(matrix)
+                if np.isfinite(matrix.data).all() and matrix.diagonal().all()
+                else None
+            )
         except RuntimeError:
             return None
-        return None if negative_pivots(factor) else Stiffness(self.system, factor)
 
 
 @dataclass(frozen=True)
@@ -119,11 +137,11 @@ def followed(case: Cases, start: Floats) -> Floats | None:
 def _newton(case: Cases, state: Floats, allowed: Floats) -> Floats | None:
     before = np.inf
     for _ in range(NEWTON_ITERATIONS):
-        if (stiffness := case.tangent(case.slopes(state))) is None:
+        if (stiffness := case.tangent(state, case.slopes(state))) is None:
             return None
         correction = stiffness.solve(case.unbalanced(state) - allowed)
         state = state - correction
-        size = np.abs(correction).max() / (np.abs(state).max() or 1.0)
+        size = np.abs(correction).max() / np.abs(state).max(initial=STILL)
         if size <= CONVERGED or before / 2 < size < ROUND_OFF:
             return state
         before = size
@@ -146,11 +164,15 @@ def by_chords(
     )
     with np.errstate(all="ignore"):
         noise = solve(np.cos(np.arange(len(intact)) ** 2.0)[:, None].repeat(count, axis=1), active)
-        states = intact + noise * (1e-6 * np.abs(intact).max() / np.abs(noise).max(axis=0))
+        states = intact + noise * (
+            1e-6 * np.abs(intact).max(initial=STILL) / np.abs(noise).max(axis=0)
+        )
         for iteration in range(CHORD_ITERATIONS):
             correction = solve(cases.only(active).unbalanced(states[:, active]), active)
             states[:, active] -= correction
-            size = np.abs(correction).max(axis=0) / np.abs(states[:, active]).max(axis=0)
+            size = np.abs(correction).max(axis=0) / np.abs(states[:, active]).max(
+                axis=0, initial=STILL
+            )
             converged[active] = size <= CONVERGED
             hopeful = np.isfinite(size) & ((iteration < 6) | (size < 2 * before[active]))
             before[active] = np.minimum(size, before[active])

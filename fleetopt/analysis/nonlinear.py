@@ -32,7 +32,12 @@ class Nonlinear:
         self.responses = self.outputs.responses(self.cases, self.states, stations)
 
     def _intact(self) -> Floats:
-        if (state := followed(self.whole, np.zeros(self.whole.loads.shape))) is None:
+        whole, assembly = self.whole, self.system.assembly
+        start = np.zeros(whole.loads.shape)
+        if whole.tangent(start, whole.slopes(start)) is None:
+            # Held in place, warm members may be past a buckling load that they never meet.
+            start = self.system.factor.solve(assembly.loads()[:, [self.scenario]] - whole.loads)
+        if (state := followed(whole, start)) is None:
             self._fail(None)
         return state
 
@@ -46,7 +51,7 @@ class Nonlinear:
         self, case: Cases, state: Floats, model: int | None
     ) -> tuple[dict[str, tuple[Floats, Floats]], Stiffness]:
         slopes = case.slopes(state)
-        if (stiffness := case.tangent(slopes)) is None:
+        if (stiffness := case.tangent(state, slopes)) is None:
             self._fail(model)
         return slopes, stiffness
 

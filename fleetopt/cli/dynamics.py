@@ -2,11 +2,15 @@
 
 from typing import Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 from fleetopt.cli.options import Design, File, Format, Shown, show
-from fleetopt.problem.units import ACCELERATION, FREQUENCY, TIME
+from fleetopt.cli.running import Scheduler, Workers
+from fleetopt.cluster.launch import Where
+from fleetopt.master.control import log
+from fleetopt.problem.units import ACCELERATION, FORCE, FREQUENCY, TIME
 from fleetopt.verbs.dynamics import modes_table, spectra_table
+from fleetopt.verbs.rupture import rupture_table
 from fleetopt.views.figures import figure
 from fleetopt.views.table import Table
 
@@ -57,4 +61,48 @@ def spectra(
     show(spectra_table(file, period), shown, readable)
 
 
-COMMANDS = (modes, spectra)
+def rupture(
+    file: File,
+    design: Design = None,
+    scenario: Annotated[
+        str | None, Option(metavar="NAME", help="One scenario, or one model.")
+    ] = None,
+    damping: Annotated[float, Option(metavar="FRACTION", help="Of critical.")] = 0.01,
+    break_time: Annotated[float, Option(metavar="SECONDS", help="For the force to fade.")] = 0.0,
+    duration: Annotated[
+        float | None, Option(metavar="SECONDS", help="Default: two periods of the first mode.")
+    ] = None,
+    step: Annotated[
+        float | None, Option(metavar="SECONDS", help="Default: to suit each loss.")
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    shown: Shown = Format.table,
+) -> None:
+    """Follow each sudden loss in time. Exit status 3 if a limit is then broken."""
+
+    def readable(table: Table) -> Table:
+        rows = [
+            (
+                model,
+                figure(force, FORCE),
+                f"{assumed:.2f}",
+                f"{found:.2f}",
+                f"{used:.1%}",
+                "yes" if holds else "NO",
+                governs,
+            )
+            for model, force, assumed, found, used, holds, governs in table.rows
+        ]
+        return Table(table.columns, rows)
+
+    timing = {"damping": damping, "break_time": break_time, "duration": duration, "step": step}
+    table = rupture_table(file, design, scenario, Where(workers, scheduler), **timing)
+    show(table, shown, readable)
+    if broken := sum(not row[table.columns.index("holds")] for row in table.rows):
+        log.error("the design does not hold in %d of %d losses", broken, len(table.rows))
+        raise Exit(3)
+    log.info("the design holds in all %d losses", len(table.rows))
+
+
+COMMANDS = (modes, spectra, rupture)

@@ -91,16 +91,31 @@ def _own_forces(beams: BeamElements, deformations: list[Numbers], scenario: int)
     return forces
 
 
+def conjugate(moves: Numbers, forces: Numbers) -> Numbers:
+    """The end forces of space beams, with moments that do work on the rotation vectors."""
+    result = forces.copy()
+    for at in (3, 9):
+        rotation = moves[:, at : at + 3]
+        once = _cross(rotation, forces[:, at : at + 3])
+        result[:, at : at + 3] += (
+            _series(rotation, 3) * _cross(rotation, once) - _series(rotation, 2) * once
+        )
+    return result
+
+
 def _turned(rotation: Numbers, vector: Numbers) -> Numbers:
-    """Rodrigues's formula, with series in the angle squared so that it holds at zero too."""
-    squared = _dot(rotation, rotation)[:, None]
-    sine: Any = 0.0
-    versine: Any = 0.0
-    for n in reversed(range(12)):
-        sine = 1 / math.factorial(2 * n + 1) - squared * sine
-        versine = 1 / math.factorial(2 * n + 2) - squared * versine
+    """Rodrigues's formula."""
     once = _cross(rotation, vector)
-    return vector + sine * once + versine * _cross(rotation, once)
+    return vector + _series(rotation, 1) * once + _series(rotation, 2) * _cross(rotation, once)
+
+
+def _series(rotation: Numbers, first: int) -> Numbers:
+    """sin α / α, (1 - cos α) / α² or (α - sin α) / α³, in a form that holds at zero too."""
+    squared = _dot(rotation, rotation)[:, None]
+    total: Any = 0.0
+    for n in reversed(range(12)):
+        total = 1 / math.factorial(2 * n + first) - squared * total
+    return total
 
 
 def _dot(first: Numbers, second: Numbers) -> Numbers:

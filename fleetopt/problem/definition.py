@@ -46,6 +46,7 @@ class Section:
     material: Material
     shape: str
     sizes: Mapping[str, Expression]  # only those that the file gives
+    rules: tuple["Rule", ...] = ()  # of its proportions
 
 
 @dataclass(frozen=True)

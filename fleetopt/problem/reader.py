@@ -156,6 +156,7 @@ def _rules(structure: Structure, limits: list[Limit], values: Values) -> tuple[R
     sections = {section.name: section for beam in structure.beams for section in beam.sections}
     built_in = [*structure.rules, *(r for each in sections.values() for r in wall_rules(each))]
     rules = [rule for rule in built_in if not rule.margin.is_constant]
+    rules += [rule for each in sections.values() for rule in each.rules]
     for index, limit in enumerate(limits):
         if limit.quantity == "spacing":
             rules += spacing_rules(index, limit, structure, values)

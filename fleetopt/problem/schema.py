@@ -44,7 +44,7 @@ class SectionEntry(Entry):
     model_config = ConfigDict(extra="allow")  # the shape decides which sizes belong
     __pydantic_extra__: dict[str, Value]
     material: Name
-    shape: Annotated[str, keyword(SHAPES)] = EXPLICIT
+    shape: Annotated[str, keyword((*SHAPES, "composite_box", "reinforced"))] = EXPLICIT
 
 
 class BeamEntry(Entry):

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
+from fleetopt.problem.composite.column import reinforced
+from fleetopt.problem.composite.girder import composite_box
+from fleetopt.problem.composite.parts import Reading
 from fleetopt.problem.definition import Material, Rule, Section
 from fleetopt.problem.document import Text
 from fleetopt.problem.expression import Expression
@@ -11,6 +14,7 @@ from fleetopt.problem.shapes import EXPLICIT, SHAPES
 from fleetopt.problem.units import DENSITY, EXPANSION, NUMBER, STRESS
 from fleetopt.problem.values import Values, lookup
 
+COMPOSITES = {"composite_box": composite_box, "reinforced": reinforced}
 FIBRE_DISTANCES = ("top", "bottom", "side")
 
 
@@ -43,6 +47,8 @@ def read_material(name: str, entry: MaterialEntry, values: Values) -> Material:
 def read_section(
     name: str, entry: SectionEntry, materials: Mapping[str, Material], values: Values
 ) -> Section:
+    if entry.shape in COMPOSITES:
+        return COMPOSITES[entry.shape](Reading(name, entry, materials, values))
     shape = SHAPES[entry.shape]
     sizes: dict[str, Expression] = {}
     for key, value in (entry.model_extra or {}).items():

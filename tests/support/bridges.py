@@ -1,14 +1,18 @@
-"""Writes a `bridge` out as a `structure` at one design, by the manual and without fleetopt."""
+"""Writes a `bridge` out as a `structure` at one design."""
 
 import itertools
 import math
 
 import numpy as np
 
+from fleetopt.model.assembly import Assembly
+from fleetopt.model.model import Model
+
 JOINTS = {"fixed": ["ux", "uz", "ry"], "pinned": ["ux", "uz"], "sliding": ["uz"]}
 
 
 def written_out(spec, design):
+    """A plane bridge, by the manual and without fleetopt."""
     bridge, sections = spec["bridge"], dict(spec["sections"])
     deck, towers = bridge["deck"], bridge["towers"]
     nodes, beams, stays, supports, ties = {}, {}, {}, {}, []
@@ -85,3 +89,52 @@ def written_out(spec, design):
         "groups": {"tower_tops": tops},
     }
     return spec | {"sections": sections, "structure": structure}
+
+
+def as_structure(spec, problem):
+    """What the generator made of `spec`, as a plain `structure` with one element to a member.
+
+    Unlike `written_out`, this takes fleetopt's own geometry; only the analysis is then independent.
+    """
+    model = Model(problem)
+    assembly, structure = Assembly(model, model.parameters.start), problem.structure
+    names = [
+        *model.mesh.node_names,
+        *map(str, range(len(model.mesh.node_names), len(model.mesh.equations))),
+    ]
+    sections, beams = {}, {}
+    for i, (member, ends) in enumerate(
+        zip(model.families["beams"].members, model.mesh.beam_nodes, strict=True)
+    ):
+        sizes = {
+            key: float(values[i]) for key, values in assembly.elements["beams"].section.items()
+        }
+        sections[f"s{i}"] = sizes | {
+            "material": structure.beams[model.mesh.beam_stretch[i]].material.name
+        }
+        beams[f"e{i}"] = {
+            "nodes": [names[n] for n in ends],
+            "section": f"s{i}",
+            "divisions": 1,
+            "shown_as": member,
+        }
+    axial = {"bars": {}, "stays": {}}
+    for bar in structure.bars:
+        sizes = {"area": bar.area.constant, "prestress": bar.prestress.constant}
+        axial["stays" if bar.stay else "bars"][bar.name] = sizes | {
+            "nodes": list(bar.nodes),
+            "material": bar.material.name,
+        }
+    written = axial | {
+        "nodes": dict(zip(names, assembly.node_positions().tolist(), strict=True)),
+        "supports": {node: list(held) for node, held in structure.supports.items()},
+        "ties": [
+            {"nodes": list(nodes), "dofs": list(dofs)} for nodes, dofs in structure.ties if dofs
+        ],
+        "beams": beams,
+        "groups": {"deck": list(structure.groups["deck"].members)},
+    }
+    return {key: value for key, value in spec.items() if key != "bridge"} | {
+        "sections": sections,
+        "structure": written,
+    }

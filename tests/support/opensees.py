@@ -3,6 +3,7 @@
 It takes a problem as a dictionary of plain SI numbers, and uses none of fleetopt's code.
 """
 
+import copy
 import itertools
 import math
 from collections import defaultdict
@@ -116,7 +117,8 @@ class Reference:
                 nodal[end][:3] += line[bar["tag"]] * bar["length"] / 2
         return nodal, line, prestress
 
-    def build(self, prestress, without=()):
+    def build(self, prestress, without=(), large=False, consistent=None):
+        """`consistent`, if not None, gives the members their mass."""
         ops.wipe()
         ops.model("basic", "-ndm", 3, "-ndf", 6)
         turning = {end for beam in self.beams for end in beam["ends"]}
@@ -132,10 +134,20 @@ class Reference:
                 *(self.tags[n] for n in tie["nodes"]), *(FREEDOMS.index(d) + 1 for d in tie["dofs"])
             )
         for e in self.beams:
-            ops.geomTransf("Linear", e["tag"], *e["axes"][2])
+            ops.geomTransf("Corotational" if large else "Linear", e["tag"], *e["axes"][2])
+            mass = (
+                []
+                if consistent is None
+                else ["-mass", e["density"] * e["area"], *["-cMass"] * consistent]
+            )
             sizes = (e[key] for key in ("area", "E", "G", "J", "Iy", "Iz"))
             ops.element(
-                "elasticBeamColumn", e["tag"], *(self.tags[n] for n in e["ends"]), *sizes, e["tag"]
+                "elasticBeamColumn",
+                e["tag"],
+                *(self.tags[n] for n in e["ends"]),
+                *sizes,
+                e["tag"],
+                *mass,
             )
         for e in (e for e in self.bars if e["name"] not in without):
             ops.uniaxialMaterial("Elastic", 2 * e["tag"], e["E"])
@@ -145,8 +157,18 @@ class Reference:
                 2 * e["tag"],
                 prestress.get(e["tag"], 0) / e["E"],
             )
+            mass = (
+                []
+                if consistent is None
+                else ["-rho", e["density"] * e["area"], "-cMass", int(consistent), "-doRayleigh", 1]
+            )
             ops.element(
-                "Truss", e["tag"], *(self.tags[n] for n in e["ends"]), e["area"], 2 * e["tag"] + 1
+                "corotTruss" if large else "Truss",
+                e["tag"],
+                *(self.tags[n] for n in e["ends"]),
+                e["area"],
+                2 * e["tag"] + 1,
+                *mass,
             )
         ops.constraints("Plain")
         ops.numberer("RCM")
@@ -179,8 +201,11 @@ class Reference:
                 found[e["name"], freedom] += [moved[end][i] for end in e["ends"]]
         for e in self.beams:
             ends = np.reshape(ops.eleResponse(e["tag"], "localForce"), (2, 6)) * [[-1], [1]]
-            for axial, _, _, _, about_y, about_z in ends:
+            for axial, _, _, torque, about_y, about_z in ends:
                 found[e["name"], "axial_force"].append(axial)
+                found[e["name"], "moment_y"].append(-about_y)
+                found[e["name"], "moment_z"].append(about_z)
+                found[e["name"], "torsion"].append(torque)
                 for z, y in itertools.product((e["top"], -e["bottom"]), (e["side"], -e["side"])):
                     found[e["name"], "stress"].append(
                         axial / e["area"] + about_y * z / e["Iy"] - about_z * y / e["Iz"]
@@ -191,6 +216,16 @@ class Reference:
                 [force],
                 [force / e["area"]],
             )
+        ops.reactions()
+        for name in self.structure["supports"]:
+            for axis, force in zip(
+                ("x", "y", "z", "mx", "my", "mz"), ops.nodeReaction(self.tags[name]), strict=True
+            ):
+                found[name, f"reaction_{axis}"].append(force)
+        for axis in "xy":
+            found["all", f"base_shear_{axis}"] = [
+                sum(found[n, f"reaction_{axis}"][0] for n in self.structure["supports"])
+            ]
         return {key: np.array(values) for key, values in found.items()}
 
     def models(self):
@@ -201,17 +236,21 @@ class Reference:
             if "lose" not in scenario:
                 yield name, intact
                 continue
-            impact, lost = scenario.get("impact", {"daf": 1}), self.named(scenario["lose"])
+            impact = scenario.get("impact", {"daf": 1})
             beyond_removal = impact["daf"] * impact.get("factor", 1) - (
                 impact.get("base") != "damaged"
             )
-            for bar in (bar for bar in self.bars if bar["name"] in lost):
-                push = np.pad(
-                    beyond_removal * intact[bar["name"], "axial_force"] * bar["axes"][0], (0, 3)
-                )
-                first, second = bar["ends"]
-                pushed = nodal | {first: nodal[first] - push, second: nodal[second] + push}
-                yield f"{name}/{bar['name']}", self.solve(pushed, line, prestress, [bar["name"]])
+            for lost in self.losses(scenario):
+                pushed = copy.deepcopy(nodal)
+                for bar in (bar for bar in self.bars if bar["name"] in lost):
+                    push = beyond_removal * intact[bar["name"], "axial_force"] * bar["axes"][0]
+                    pushed[bar["ends"][0]][:3] -= push
+                    pushed[bar["ends"][1]][:3] += push
+                yield f"{name}/{'+'.join(lost)}", self.solve(pushed, line, prestress, lost)
+
+    def losses(self, scenario):
+        lose = scenario["lose"]
+        return lose["sets"] if isinstance(lose, dict) else [[name] for name in self.named(lose)]
 
     def envelopes(self):
         return {

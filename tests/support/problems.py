@@ -27,9 +27,9 @@ def problem_of(spec):
     return parse_problem(text_of(spec), "problem.yaml")
 
 
-def analysed(spec, design=None):
+def analysed(spec, design=None, quantities=()):
     """{(model, item, quantity): (min, max)}"""
-    rows = envelope_table(fixed_at(problem_of(spec), design or {})).rows
+    rows = envelope_table(fixed_at(problem_of(spec), design or {}), quantities).rows
     return {row[:3]: row[3:] for row in rows}
 
 
@@ -233,3 +233,88 @@ def random_frame(seed, space, beams=True):
             },
         },
     }
+
+
+TABLE = [[0.0, 3.0], [0.1, 8.0], [0.4, 7.0], [1.5, 2.0], [10.0, 0.2]]
+SPECTRA = {
+    "flat": {"table": TABLE},
+    "sharp": {"table": [[t, a * 0.6] for t, a in TABLE], "damping": 0.02},
+}
+
+
+def shaken_frame(seed, space=True, beams=True, **quake):
+    """`random_frame` under an earthquake, intact and with stays lost."""
+    quake = {"x": "flat", "z": "sharp", "modes": 6} | ({"y": "flat"} if space else {}) | quake
+    return random_frame(seed, space, beams) | {
+        "spectra": SPECTRA,
+        "scenarios": {
+            "quake": {"loads": {"dead": 1, "PS": 1}, "earthquake": quake},
+            "both": {
+                "loads": {"dead": 1},
+                "lose": ["brace10", "brace21"],
+                "impact": {"daf": 1.5},
+                "earthquake": quake,
+            },
+        },
+    }
+
+
+def mast(height=0.8, width=0.8, **parts):
+    """A guyed mast. With a square section its two sways have exactly one frequency."""
+    guy = {"material": "steel", "area": 4e-4, "prestress": 2e8}
+    ground = {"e": [12, 0, 0], "n": [0, 12, 0], "w": [-12, 0, 0], "s": [0, -12, 0]}
+    box = {
+        "shape": "box",
+        "height": height,
+        "width": width,
+        "flange_thickness": 0.012,
+        "web_thickness": 0.012,
+    }
+    return {
+        "materials": {"steel": STEEL},
+        "sections": {"tube": box | {"material": "steel"}},
+        "structure": {
+            "nodes": {"foot": [0, 0, 0], "collar": [0, 0, 20], "top": [0, 0, 30]} | ground,
+            "supports": {"foot": "fixed"} | dict.fromkeys(ground, "pinned"),
+            "beams": {
+                "lower": {"nodes": ["foot", "collar"], "section": "tube", "divisions": 6},
+                "upper": {"nodes": ["collar", "top"], "section": "tube", "divisions": 3},
+            },
+            "stays": {f"guy_{name}": guy | {"nodes": [name, "collar"]} for name in ground},
+            "masses": {"top": 3000.0},
+        },
+        "loads": {"dead": [{"self_weight": "all"}, {"prestress": "stays"}]},
+        "spectra": SPECTRA,
+        "scenarios": {
+            "quake": {
+                "loads": {"dead": 1},
+                "earthquake": {"x": "flat", "y": "sharp", "z": "sharp", "modes": 8},
+            }
+        },
+    } | parts
+
+
+def space_bridge():
+    """`small_bridge` with two planes of stays."""
+    spec = small_bridge()
+    plate = {
+        "material": "steel",
+        "shape": "I",
+        "height": 1.0,
+        "width": 0.4,
+        "flange_thickness": 0.03,
+        "web_thickness": 0.015,
+    }
+    spec["sections"] |= {
+        "floor": plate,
+        "deck": spec["sections"]["deck"] | {"Iz": 0.05, "J": 0.1, "side": 0.5},
+    }
+    spec["bridge"]["deck"] |= {
+        "width": 12.0,
+        "divisions": 1,
+        "cross_beams": {"section": "floor"},
+        "bracing": {"material": "steel", "area": 0.01},
+    }
+    for tower in spec["bridge"]["towers"].values():
+        tower |= {"cross_beams": {"section": "top", "at": [10.0, 45.0]}, "lower_section": "base"}
+    return spec

@@ -1,0 +1,1 @@
+"""Sections of steel and concrete together, with their resistances and their cost."""
