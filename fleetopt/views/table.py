@@ -49,18 +49,24 @@ class Table:
         lines = (
             json.dumps(dict(zip(self.columns, map(valid, row), strict=True))) for row in self.rows
         )
-        stream.write("[\n" + ",\n".join(lines) + "\n]\n")
+        stream.write("[\n" + next(lines, ""))
+        stream.writelines(f",\n{line}" for line in lines)
+        stream.write("\n]\n")
+
+    def numeric(self) -> list[bool]:
+        """Which columns hold numbers, with or without units."""
+        columns = [[str(row[i]) for row in self.rows] for i in range(len(self.columns))]
+        return [
+            all(re.match(r"[-+]?\d[\d,.]*($|[e %])|$", cell) for cell in column)
+            and not any(re.match(r"\d+\. ", cell) for cell in column)
+            for column in columns
+        ]
 
     def text(self, indent: str = "") -> str:
         """Columns of numbers go to the right, and others to the left."""
         cells = [self.columns, *([printable(str(cell)) for cell in row] for row in self.rows)]
-        columns = list(zip(*cells, strict=True))
-        widths = [max(map(len, column)) for column in columns]
-        numeric = [
-            all(re.match(r"[-+]?\d[\d,.]*($|[e %])|$", cell) for cell in column[1:])
-            and not re.match(r"\d+\. ", column[-1])
-            for column in columns
-        ]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        numeric = self.numeric()
         return "\n".join(
             indent
             + "  ".join(

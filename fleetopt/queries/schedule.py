@@ -1,0 +1,63 @@
+"""The cable schedule: what to order for each stay, and what it carries. Bars follow the stays."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetopt.queries.utilisation import Utilisation
+
+STRAND_AREA = 150e-6  # a 15.7 mm strand
+_ROUND_OFF = 1e-6  # of a strand, which must not cost a whole one
+
+
+class Cable(NamedTuple):
+    member: str
+    strands: int | None  # the fewest that give the area; None for a bar
+    area: float
+    length: float  # of the chord, between the anchorages as drawn
+    unstressed_length: float
+    mass: float
+    prestress: float
+    prestress_force: float
+    min_force: float
+    min_force_in: str
+    max_force: float
+    max_force_in: str
+    utilisation: float  # NaN if no limit covers it
+    governing_case: str
+
+
+def cables(utilisation: Utilisation) -> list[Cable]:
+    snapshot = utilisation.snapshot
+    structure, models = snapshot.problem.structure, snapshot.constraints.models
+    stays = set(structure.groups["stays"].members)
+    governing = {each.item: each for each in reversed(utilisation.by_item)}
+    rows = []
+    for i, bar in enumerate(structure.bars):
+        area, prestress, modulus, density = map(
+            snapshot.value, (bar.area, bar.prestress, bar.material.modulus, bar.material.density)
+        )
+        length = math.dist(*snapshot.nodes[snapshot.model.mesh.bar_nodes[i]])
+        extremes: list[tuple[float, str]] = [(math.nan, "")] * 2
+        if not np.isnan(forces := snapshot.forces[:, i]).all():
+            picked = np.nanargmin(forces), np.nanargmax(forces)
+            extremes = [(float(forces[model]), models[model]) for model in picked]
+        worst = governing.get(bar.name)
+        rows.append(
+            Cable(
+                bar.name,
+                math.ceil(area / STRAND_AREA - _ROUND_OFF) if bar.name in stays else None,
+                area,
+                length,
+                length / (1 + prestress / modulus),
+                density * area * length,
+                prestress,
+                prestress * area,
+                *extremes[0],
+                *extremes[1],
+                worst.utilisation if worst else math.nan,
+                worst.model if worst else "",
+            )
+        )
+    return sorted(rows, key=lambda row: row.strands is None)

@@ -1,0 +1,98 @@
+"""One design of a problem, from a store or a file, and whatever follows from it."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from fleetopt.analysis.system import System
+from fleetopt.arrays import Floats, Indices, Numbers
+from fleetopt.checks.inspection import Inspection
+from fleetopt.master.session import stored_inspection
+from fleetopt.model.assembly import Assembly
+from fleetopt.model.stations import NODE, Station, Stations
+from fleetopt.problem.expression import Expression
+from fleetopt.store.reader import Reader
+from fleetopt.store.responses import StoredResponses
+
+
+class Snapshot:
+    def __init__(
+        self, inspection: Inspection, design: Floats, stored: Callable[[], Numbers] | None = None
+    ) -> None:
+        self.inspection, self.design, self._stored = inspection, design, stored
+        self.problem, self.constraints = inspection.problem, inspection.constraints
+        self.model = self.constraints.model
+        self.named = dict(zip(self.model.parameters.names, design.tolist(), strict=True))
+
+    def value(self, expression: Expression) -> float:
+        return float(expression.at(self.named))
+
+    @cached_property
+    def assembly(self) -> Assembly:
+        return Assembly(self.model, self.design)
+
+    @cached_property
+    def nodes(self) -> Floats:
+        """Shape (nodes, 3), those inside beams included."""
+        found = np.zeros((len(self.model.mesh.equations), 3))
+        for i, node in enumerate(self.problem.structure.nodes.values()):
+            found[i] = [self.value(coordinate) for coordinate in node.position]
+        for name, elements in self.assembly.elements.items():
+            found[self.model.families[name].nodes] = elements.ends
+        return found
+
+    @cached_property
+    def responses(self) -> Numbers:
+        """The limited ones, shape (models, stations): from the store if it kept them."""
+        return self._stored() if self._stored else self.exact_responses()
+
+    def exact_responses(self) -> Floats:
+        """The store's are single precision, and these are not."""
+        limited = [bounds.stations for bounds in self.constraints.bounds]
+        return self._analysed(self.constraints.stations, limited)
+
+    @property
+    def forces(self) -> Floats:
+        """Of bars and stays, shape (models, bars); NaN where the member is lost."""
+        return self._unlimited[:, : len(self.problem.structure.bars)]
+
+    @property
+    def displacements(self) -> Floats:
+        """Shape (models, nodes, 3)."""
+        moves = self._unlimited[:, len(self.problem.structure.bars) :]
+        return moves.reshape(len(moves), -1, 3)
+
+    @cached_property
+    def _unlimited(self) -> Floats:
+        bars, nodes = range(len(self.problem.structure.bars)), range(len(self.nodes))
+        wanted = [Station("bars", "axial_force", bar, 0.5) for bar in bars]
+        wanted += [Station(NODE, move, node) for node in nodes for move in ("ux", "uy", "uz")]
+        every = [np.arange(len(wanted))] * len(self.problem.scenarios)
+        return self._analysed(Stations(self.model, wanted), every)
+
+    def _analysed(self, stations: Stations, by_scenario: Sequence[Indices]) -> Floats:
+        system = System(stations, self.design)
+        table = np.full((len(self.constraints.models), len(stations)), np.nan)
+        for part in (part for batch in self.inspection.batches for part in batch):
+            chosen = by_scenario[part.scenario]
+            first = self.constraints.first_model[part.scenario] + part.models.start
+            table[first : first + len(part.models), chosen] = part.analyse(
+                system, chosen
+            ).responses.T
+        return table
+
+
+class Run:
+    """A store as of one commit, with its problem rebuilt."""
+
+    def __init__(self, reader: Reader, inspection: Inspection | None = None) -> None:
+        self.reader, self.last = reader, reader.iteration(None)
+        self.inspection = inspection or stored_inspection(reader.record)
+        self._responses = StoredResponses(reader)
+        self.kept = set(self._responses.kept())
+
+    def at(self, iteration: int | None = None) -> Snapshot:
+        number = self.reader.iteration(iteration)
+        stored = (lambda: self._responses.all(number)) if number in self.kept else None
+        return Snapshot(self.inspection, self.reader.row("design", number), stored)
