@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from fleetopt.cli import queries
 from fleetopt.cli.options import Design, File, Format, Shown, Store, show
-from fleetopt.verbs import pages
+from fleetopt.verbs import exports, pages
 from fleetopt.views.answers import readable_standings
 from fleetopt.views.table import printable
 
@@ -58,4 +58,22 @@ def serve(
         pages.serve(folder, port=port)
 
 
-COMMANDS = (check, *queries.COMMANDS, report, serve)
+def export(
+    store: Store,
+    output: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="PATH",
+            help="A .csv, .xlsx, .dxf, .yaml or .py file, or a folder for all five; "
+            "may be repeated. Default: the store's name with -export.",
+        ),
+    ] = None,
+    iteration: queries.Iteration = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace files that exist.")] = False,
+) -> None:
+    """Write the cable schedule, a drawing, the fixed problem and an OpenSees script."""
+    for path in exports.export(store, output, iteration=iteration, overwrite=overwrite):
+        print(printable(str(path)))
+
+
+COMMANDS = (check, *queries.COMMANDS, report, serve, export)

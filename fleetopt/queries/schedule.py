@@ -10,6 +10,12 @@ from fleetopt.queries.utilisation import Utilisation
 STRAND_AREA = 150e-6  # a 15.7 mm strand
 _ROUND_OFF = 1e-6  # of a strand, which must not cost a whole one
 
+NOTES = (
+    "Strands are of 15.7 mm and 150 mm², rounded up; forces are for the area shown.",
+    "Lengths are chords, without sag or anchorage lengths.",
+    "Prestress acts while the ends are held in place; unstressed is length / (1 + prestress / E).",
+)
+
 
 class Cable(NamedTuple):
     member: str

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fleetopt.errors import InputError
 from fleetopt.queries.costs import Cost, limit_costs
-from fleetopt.queries.schedule import Cable, cables
+from fleetopt.queries.schedule import NOTES, Cable, cables
 from fleetopt.queries.snapshot import Run, Snapshot
 from fleetopt.queries.utilisation import Governing, Utilisation
 from fleetopt.queries.violations import Standing, standings
@@ -76,9 +76,7 @@ class DesignContent:
             Section(
                 "schedule",
                 "Schedule",
-                "Strands of 15.7 mm and 150 mm² are rounded up, while forces are for the area "
-                "shown. Lengths are chords, without sag or anchorage lengths. Prestress acts "
-                "while the ends are held in place.",
+                " ".join(NOTES),
                 answers.readable_schedule(Table(Cable._fields, cables(found))),
             ),
         ]

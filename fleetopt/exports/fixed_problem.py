@@ -1,0 +1,104 @@
+"""The problem file with every variable set to its value in one design."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import yaml
+
+from fleetopt.exports.written_out import written_out
+from fleetopt.problem.definition import Problem
+from fleetopt.problem.design import fixed_at
+from fleetopt.problem.document import parse_document
+from fleetopt.problem.reader import parse_problem
+from fleetopt.queries.utilisation import Utilisation
+from fleetopt.views.table import printable
+
+_MARK = 1e100
+
+
+def fixed_problem(utilisation: Utilisation, about: list[str]) -> bytes:
+    snapshot = utilisation.snapshot
+    problem, design = snapshot.problem, snapshot.named
+    document = _plain(parse_document(problem.text, problem.file))
+    # Expressions refer to these by name, so they stay, with no room to move.
+    for name, entry in (document.get("variables") or {}).items():
+        entry |= dict.fromkeys(("start", "min", "max"), design[name])
+    for (holder, key), name in _named(document, problem):
+        holder[key] = design[name]
+    notes = [*about, "The design is fixed; its values are in SI."]
+    if "bridge" in document:
+        document = written_out(document, fixed_at(problem, design).structure)
+        notes.append("A fan gives all its stays one size, so the bridge is written out in full.")
+    heading = "".join(f"# {_comment(line)}\n" for line in notes)
+    return (heading + _text(document)).encode()
+
+
+def _comment(line: str) -> str:
+    return "".join(each if each.isprintable() else " " for each in printable(line))
+
+
+def _plain(node: Any) -> Any:
+    if isinstance(node, Mapping):
+        return {str(key): _plain(value) for key, value in node.items()}
+    if isinstance(node, list):
+        return [_plain(each) for each in node]
+    return None if node is None else str(node)
+
+
+def _inline(holder: Any) -> Iterator[tuple[Any, Any]]:
+    """Where inline variables stand: the mapping or list, and the key."""
+    for key, value in holder.items() if isinstance(holder, dict) else enumerate(holder):
+        if isinstance(value, dict) and value.keys() == {"start", "min", "max"}:
+            yield holder, key
+        elif isinstance(value, dict | list):
+            yield from _inline(value)
+
+
+def _named(document: dict[str, Any], problem: Problem) -> list[tuple[tuple[Any, Any], str]]:
+    """Only the reader knows what it calls an inline variable, so each is given a `max` that
+    tells it apart, and is looked for among the variables that are read."""
+    parts = {k: v for k, v in document.items() if k not in ("variables", "bridge")}
+    places = [
+        (holder, key)
+        for holder, key in _inline(parts)
+        if all(isinstance(bound, str) for bound in holder[key].values())
+    ]
+    if not places:
+        return []
+    for i, (holder, key) in enumerate(places, 1):
+        holder[key]["max"] = i * _MARK
+    marked = parse_problem(_text(document), problem.file, {}).variables
+    names = {round(variable.upper / _MARK): variable.name for variable in marked}
+    return [(place, names[i]) for i, place in enumerate(places, 1) if i in names]
+
+
+class _Dumper(yaml.SafeDumper):
+    """The reader takes every scalar as text, so a number needs no quotes."""
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def resolve(self, kind: Any, value: Any, implicit: Any) -> Any:
+        if (
+            kind is yaml.ScalarNode
+            and implicit[0]
+            and re.fullmatch(r"[-+.\deE]+|true|false", value)
+        ):
+            return self.DEFAULT_SCALAR_TAG
+        return super().resolve(kind, value, implicit)
+
+
+_Dumper.add_representer(float, lambda dumper, value: dumper.represent_str(repr(value)))
+_Dumper.add_representer(int, lambda dumper, value: dumper.represent_str(repr(value)))
+
+
+def _text(document: dict[str, Any]) -> str:
+    return yaml.dump(
+        document,
+        Dumper=_Dumper,
+        sort_keys=False,
+        default_flow_style=None,
+        allow_unicode=True,
+        width=100,
+    )
