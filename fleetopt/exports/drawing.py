@@ -31,13 +31,13 @@ def drawing(utilisation: Utilisation, about: list[str]) -> bytes:
 
     for beam in structure.beams:
         ends = points[[model.mesh.node_index[node] for node in beam.nodes]]
-        space.add_line(*ends.tolist(), dxfattribs={"layer": "BEAMS"})
+        space.add_line(tuple(ends[0]), tuple(ends[1]), {"layer": "BEAMS"})
     schedule = {cable.member: cable for cable in cables(utilisation)}
     height = size / max(80, 6 * len(schedule))
     for bar, nodes in zip(structure.bars, model.mesh.bar_nodes, strict=True):
         cable, ends = schedule[bar.name], points[nodes]
         is_stay = cable.strands is not None
-        space.add_line(*ends.tolist(), dxfattribs={"layer": "STAYS" if is_stay else "BARS"})
+        space.add_line(tuple(ends[0]), tuple(ends[1]), {"layer": "STAYS" if is_stay else "BARS"})
         amount = f"{cable.strands} strands" if is_stay else f"{cable.area * 1e4:.4g} cm²"
         _label(space, f"{bar.name}: {amount}", ends, height, structure.planar)
 

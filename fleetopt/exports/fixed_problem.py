@@ -7,8 +7,8 @@ from typing import Any
 import yaml
 
 from fleetopt.exports.written_out import written_out
+from fleetopt.master.control import log
 from fleetopt.problem.definition import Problem
-from fleetopt.problem.design import fixed_at
 from fleetopt.problem.document import parse_document
 from fleetopt.problem.reader import parse_problem
 from fleetopt.queries.utilisation import Utilisation
@@ -27,11 +27,34 @@ def fixed_problem(utilisation: Utilisation, about: list[str]) -> bytes:
     for (holder, key), name in _named(document, problem):
         holder[key] = design[name]
     notes = [*about, "The design is fixed; its values are in SI."]
+    cautions = [f"needs '{name}' beside it" for name in problem.attachments]
     if "bridge" in document:
-        document = written_out(document, fixed_at(problem, design).structure)
+        document = written_out(document, snapshot)
         notes.append("A fan gives all its stays one size, so the bridge is written out in full.")
+        cautions += [
+            f"leaves out scenario '{name}': balanced_cantilever needs a `bridge`"
+            for name in _without_cantilevers(document)
+        ]
+    for caution in cautions:
+        log.warning("the fixed problem file %s", caution)
+        notes.append(f"Warning: this file {caution}")
     heading = "".join(f"# {_comment(line)}\n" for line in notes)
     return (heading + _text(document)).encode()
+
+
+def _without_cantilevers(document: dict[str, Any]) -> list[str]:
+    """Takes those scenarios out, and the limits that are left with none."""
+    scenarios = document["scenarios"]
+    gone = [name for name, entry in scenarios.items() if isinstance(entry.get("stages"), str)]
+    for name in gone:
+        del scenarios[name]
+    for limit in list(document.get("limits") or ()) if gone else ():
+        if named := limit.get("in"):
+            named = [named] if isinstance(named, str) else named
+            limit["in"] = [name for name in named if name.partition("/")[0] not in gone]
+            if not limit["in"]:
+                document["limits"].remove(limit)
+    return gone
 
 
 def _comment(line: str) -> str:
@@ -68,7 +91,7 @@ def _named(document: dict[str, Any], problem: Problem) -> list[tuple[tuple[Any, 
         return []
     for i, (holder, key) in enumerate(places, 1):
         holder[key]["max"] = i * _MARK
-    marked = parse_problem(_text(document), problem.file, {}).variables
+    marked = parse_problem(_text(document), problem.file, {}, problem.attachments).variables
     names = {round(variable.upper / _MARK): variable.name for variable in marked}
     return [(place, names[i]) for i, place in enumerate(places, 1) if i in names]
 

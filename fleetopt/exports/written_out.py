@@ -4,24 +4,27 @@ A member such as `deck` becomes a group of its stretches, so loads and limits re
 """
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import Any
 
-from fleetopt.problem.definition import Beam, Structure
+import numpy as np
+
 from fleetopt.problem.shapes import EXPLICIT
+from fleetopt.queries.snapshot import Snapshot
 
 BUILT_IN = ("all", "beams", "bars", "stays")
 
 
-def written_out(document: dict[str, Any], structure: Structure) -> dict[str, Any]:
-    """Nothing in `structure` may vary."""
+def written_out(document: dict[str, Any], snapshot: Snapshot) -> dict[str, Any]:
+    structure, value = snapshot.problem.structure, snapshot.value
     axes = (0, 2) if structure.planar else (0, 1, 2)
-    nodes = {name: [n.position[k].constant for k in axes] for name, n in structure.nodes.items()}
+    nodes = {name: [value(n.position[k]) for k in axes] for name, n in structure.nodes.items()}
     sections, beams = dict(document["sections"]), {}
     parts: dict[str, list[str]] = {}
-    for beam in structure.beams:
+    for stretch, beam in enumerate(structure.beams):
         own = parts.setdefault(beam.name, [])
-        for entry in _stretches(beam, len(own) + 1, nodes, sections):
+        for entry in _stretches(snapshot, stretch, len(own) + 1, nodes, sections):
             own.append(f"{beam.name}.part{len(own) + 1}")
             beams[own[-1]] = entry
     stays = set(structure.groups["stays"].members)
@@ -30,16 +33,16 @@ def written_out(document: dict[str, Any], structure: Structure) -> dict[str, Any
         axial["stays" if bar.name in stays else "bars"][bar.name] = {
             "nodes": list(bar.nodes),
             "material": bar.material.name,
-            "area": bar.area.constant,
-            "prestress": bar.prestress.constant,
-        }
+            "area": value(bar.area),
+            "prestress": value(bar.prestress),
+        } | ({"sag": "true"} if bar.sag else {})
     written = {
         "nodes": nodes,
         "supports": {node: list(held) for node, held in structure.supports.items()},
         "ties": [
             {"nodes": list(tied), "dofs": list(dofs)} for tied, dofs in structure.ties if dofs
         ],
-        "masses": {node: mass.constant for node, mass in structure.masses.items()},
+        "masses": {node: value(mass) for node, mass in structure.masses.items()},
         "beams": beams,
         **axial,
         "groups": parts
@@ -57,28 +60,37 @@ def written_out(document: dict[str, Any], structure: Structure) -> dict[str, Any
 
 
 def _stretches(
-    beam: Beam, number: int, nodes: dict[str, list[float]], sections: dict[str, Any]
+    snapshot: Snapshot,
+    stretch: int,
+    number: int,
+    nodes: dict[str, list[float]],
+    sections: dict[str, Any],
 ) -> Iterator[dict[str, Any]]:
-    """A tapered beam is cut into its elements, whose nodes and sections are added."""
+    """A tower is cut into its elements, whose nodes and sections are added."""
+    beam, value = snapshot.problem.structure.beams[stretch], snapshot.value
     base, top = beam.sections
-    if base == top:
+    if base == top and not beam.longest:
         yield {"nodes": list(beam.nodes), "section": base.name, "divisions": beam.divisions}
         return
+    family: Any = snapshot.model.families["beams"]
+    first, last = (nodes[node] for node in beam.nodes)
+    elements = np.flatnonzero(snapshot.model.mesh.beam_stretch == stretch)
+    along, middles = family.fractions(elements, np.full(len(elements), math.dist(first, last)))
     names = [f"{beam.name}.part{number + i}" for i in range(beam.divisions)]
     chain = [beam.nodes[0], *(f"{name}.start" for name in names[1:]), beam.nodes[1]]
-    first, last = (nodes[node] for node in beam.nodes)
-    for i, node in enumerate(chain[1:-1], 1):
-        nodes[node] = [_between(a, b, i / beam.divisions) for a, b in zip(first, last, strict=True)]
-    for i, (name, ends) in enumerate(zip(names, itertools.pairwise(chain), strict=True)):
-        taper = _between(beam.taper[0].constant, beam.taper[1].constant, (i + 0.5) / beam.divisions)
-        sections[name] = {
-            "material": base.material.name,
-            **({} if base.shape == EXPLICIT else {"shape": base.shape}),
-            **{
-                k: _between(v.constant, top.sizes[k].constant, taper) for k, v in base.sizes.items()
-            },
-        }
-        yield {"nodes": list(ends), "section": name, "divisions": 1}
+    for node, fraction in zip(chain[1:-1], along[1:, 0].tolist(), strict=True):
+        nodes[node] = [_between(a, b, fraction) for a, b in zip(first, last, strict=True)]
+    for name, ends, middle in zip(names, itertools.pairwise(chain), middles.tolist(), strict=True):
+        if base != top:
+            taper = _between(value(beam.taper[0]), value(beam.taper[1]), middle)
+            sections[name] = {
+                "material": base.material.name,
+                **({} if base.shape == EXPLICIT else {"shape": base.shape}),
+                **{
+                    k: _between(value(v), value(top.sizes[k]), taper) for k, v in base.sizes.items()
+                },
+            }
+        yield {"nodes": list(ends), "section": base.name if base == top else name, "divisions": 1}
 
 
 def _between(first: float, last: float, fraction: float) -> float:

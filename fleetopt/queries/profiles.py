@@ -7,6 +7,7 @@ import numpy as np
 from fleetopt.arrays import Floats, Indices
 from fleetopt.model.stations import NODE, Station
 from fleetopt.queries.snapshot import Snapshot
+from fleetopt.queries.utilisation import stands_alone
 
 MOST_BEAMS_IN_A_ROW = 12
 
@@ -29,7 +30,10 @@ class Profile:
     def __init__(self, snapshot: Snapshot, limits: list[int]) -> None:
         constraints, model = snapshot.constraints, snapshot.model
         self.limit = snapshot.problem.limits[limits[0]]
-        self.own = [np.flatnonzero(np.isin(each.limit, limits)) for each in constraints.bounds]
+        self.own = [
+            np.flatnonzero(np.isin(each.limit, limits) & stands_alone(constraints, scenario))
+            for scenario, each in enumerate(constraints.bounds)
+        ]
         limited = [
             b.stations[b.station[own]] for b, own in zip(constraints.bounds, self.own, strict=True)
         ]

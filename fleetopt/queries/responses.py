@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -42,15 +43,17 @@ class Responses:
         scenarios, _, members = zip(*(name.partition("/") for name in models), strict=True)
         self.models = np.flatnonzero(
             _chosen(where, "scenario", scenario, scenarios, models)
-            & _chosen(where, "lost member", lost, members)
+            & _chosen(where, "lost member", lost, members, *_together(members))
         )
         self.stations = np.flatnonzero(
             self._items(item, items) & _chosen(where, "limited quantity", quantity, quantities)
         )
         if not len(self.models):
             raise InputError(f"{where}: that scenario does not lose that member")
-        if not len(self.stations):
-            raise InputError(f"{where}: no limit covers that, and only limited responses are kept")
+        if not len(self.stations) or np.isnan(next(self.blocks())).all():
+            raise InputError(
+                f"{where}: no limit covers that, or it is lost; only limited responses are kept"
+            )
         self.labels = {
             name: [values[i] for i in chosen]
             for name, values, chosen in (
@@ -67,10 +70,9 @@ class Responses:
         names, where = _listed(asked), self.reader.location
         if set(names) <= set(items):
             return _chosen(where, "item", names, items)
-        from fleetopt.problem.reader import parse_problem
+        from fleetopt.master.session import stored_inspection
 
-        record, wanted = self.reader.record, set(names)
-        structure = parse_problem(record.problem, record.problem_file).structure
+        structure, wanted = stored_inspection(self.reader.record).problem.structure, set(names)
         known = [*items, *structure.groups, *structure.groups["all"].members, *structure.nodes]
         _chosen(where, "item", names, known)
         for group in (structure.groups[name] for name in names if name in structure.groups):
@@ -121,6 +123,11 @@ def _iterations(reader: Reader, asked: Iterations) -> list[int]:
     if not numbers:
         raise InputError("no iteration lies in that range; give the first one first")
     return numbers
+
+
+def _together(members: Sequence[str]) -> Iterator[Sequence[str]]:
+    """Members that are lost together are joined by +. Yields the first of each, and so on."""
+    return zip_longest(*(name.split("+") for name in members), fillvalue="")
 
 
 def _listed(names: Names) -> list[str]:

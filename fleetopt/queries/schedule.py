@@ -45,10 +45,11 @@ def cables(utilisation: Utilisation) -> list[Cable]:
             snapshot.value, (bar.area, bar.prestress, bar.material.modulus, bar.material.density)
         )
         length = math.dist(*snapshot.nodes[snapshot.model.mesh.bar_nodes[i]])
+        least, greatest = (forces[:, i] for forces in snapshot.forces)
         extremes: list[tuple[float, str]] = [(math.nan, "")] * 2
-        if not np.isnan(forces := snapshot.forces[:, i]).all():
-            picked = np.nanargmin(forces), np.nanargmax(forces)
-            extremes = [(float(forces[model]), models[model]) for model in picked]
+        if not np.isnan(least).all():
+            picked = (least, np.nanargmin(least)), (greatest, np.nanargmax(greatest))
+            extremes = [(float(forces[model]), models[model]) for forces, model in picked]
         worst = governing.get(bar.name)
         rows.append(
             Cable(

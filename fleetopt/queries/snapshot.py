@@ -29,8 +29,12 @@ class Snapshot:
         return float(expression.at(self.named))
 
     @cached_property
+    def system(self) -> System:
+        return System(self.constraints.stations, self.design)
+
+    @property
     def assembly(self) -> Assembly:
-        return Assembly(self.model, self.design)
+        return self.system.assembly
 
     @cached_property
     def nodes(self) -> Floats:
@@ -52,34 +56,49 @@ class Snapshot:
         limited = [bounds.stations for bounds in self.constraints.bounds]
         return self._analysed(self.constraints.stations, limited)
 
-    @property
-    def forces(self) -> Floats:
-        """Of bars and stays, shape (models, bars); NaN where the member is lost."""
-        return self._unlimited[:, : len(self.problem.structure.bars)]
+    @cached_property
+    def forces(self) -> tuple[Floats, Floats]:
+        """The least and greatest in bars and stays, (models, bars); NaN where one is absent."""
+        count, cases = len(self.problem.structure.bars), self._cases
+        table = self._unlimited[:, : len(cases) * count].reshape(
+            len(self._unlimited), len(cases), count
+        )
+        return np.fmin.reduce(table, axis=1), np.fmax.reduce(table, axis=1)
 
     @property
     def displacements(self) -> Floats:
-        """Shape (models, nodes, 3)."""
-        moves = self._unlimited[:, len(self.problem.structure.bars) :]
+        """Of the damaged models, without traffic or shaking. Shape (models, nodes, 3)."""
+        moves = self._unlimited[:, -self.nodes.size :]
         return moves.reshape(len(moves), -1, 3)
 
     @cached_property
+    def _cases(self) -> list[int]:
+        return sorted(
+            {sign * e for s in self.problem.scenarios for e in s.extremes for sign in (-1, 1)}
+        )
+
+    @cached_property
     def _unlimited(self) -> Floats:
+        """Forces and displacements together, since a model may be costly to solve."""
         bars, nodes = range(len(self.problem.structure.bars)), range(len(self.nodes))
-        wanted = [Station("bars", "axial_force", bar, 0.5) for bar in bars]
+        wanted = [Station("bars", "axial_force", i, 0.5, 0, e) for e in self._cases for i in bars]
         wanted += [Station(NODE, move, node) for node in nodes for move in ("ux", "uy", "uz")]
-        every = [np.arange(len(wanted))] * len(self.problem.scenarios)
-        return self._analysed(Stations(self.model, wanted), every)
+        stations = Stations(self.model, wanted)
+        case, at_nodes = np.abs(stations.extreme), stations.family == NODE
+        chosen = [
+            np.flatnonzero(np.where(at_nodes, bool(each.lost), np.isin(case, each.extremes)))
+            for each in self.problem.scenarios
+        ]
+        return self._analysed(stations, chosen)
 
     def _analysed(self, stations: Stations, by_scenario: Sequence[Indices]) -> Floats:
-        system = System(stations, self.design)
+        system = self.system if stations is self.system.stations else System(stations, self.design)
         table = np.full((len(self.constraints.models), len(stations)), np.nan)
         for part in (part for batch in self.inspection.batches for part in batch):
-            chosen = by_scenario[part.scenario]
-            first = self.constraints.first_model[part.scenario] + part.models.start
-            table[first : first + len(part.models), chosen] = part.analyse(
-                system, chosen
-            ).responses.T
+            if len(chosen := by_scenario[part.scenario]):
+                first = self.constraints.first_model[part.scenario] + part.models.start
+                found = part.analyse(system, chosen).responses
+                table[first : first + len(part.models), chosen] = found.T
         return table
 
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetopt.arrays import Floats, Indices
+from fleetopt.arrays import Flags, Floats, Indices
 from fleetopt.checks.constraints import Constraints
+from fleetopt.model.stations import MODE
 from fleetopt.queries.snapshot import Snapshot
 
 
@@ -35,6 +36,7 @@ class Utilisation:
             found = snapshot.responses[self.models(scenario)][:, self.stations(scenario)]
             table = 1 + bounds.values(read, constraints.gates, np.arange(len(bounds)), found)
             table[:, constraints.gates.relief(read, bounds.gate) > 1] = -np.inf  # out of range
+            table[:, ~stands_alone(constraints, scenario)] = -np.inf
             self.tables.append(table)
 
     def models(self, scenario: int) -> slice:
@@ -113,6 +115,13 @@ class Utilisation:
             station=constraints.stations.label(station),
             limit=int(bounds.limit[bound]) + 1,
         )
+
+
+def stands_alone(constraints: Constraints, scenario: int) -> Flags:
+    """False for the bounds on modes that are only watched beside a limited one."""
+    bounds = constraints.bounds[scenario]
+    on_modes = constraints.stations.family[bounds.stations[bounds.station]] == MODE
+    return ~on_modes | (bounds.counted == 1)
 
 
 @lru_cache(maxsize=2)

@@ -1,6 +1,13 @@
 """What a result rests on: the model, materials, loads and scenarios, as tables and sentences."""
 
-from fleetopt.problem.definition import LineLoad, Load, NodalLoad, Prestress, Scenario, SelfWeight
+from fleetopt.problem.definition import (
+    Load,
+    NodalLoad,
+    Prestress,
+    Scenario,
+    SelfWeight,
+    Temperature,
+)
 from fleetopt.problem.units import DENSITY, FORCE, LENGTH, LINE_LOAD, MOMENT, Dimension
 from fleetopt.queries.snapshot import Snapshot
 from fleetopt.views.figures import figure
@@ -38,6 +45,10 @@ def statements(snapshot: Snapshot) -> list[str]:
             "A lost member takes its stiffness and prestress with it, and leaves its weight. "
             "Its snap is an equivalent static push on its anchorages, where 1 is plain removal."
         )
+    if any(scenario.lost and scenario.extremes != (0,) for scenario in problem.scenarios):
+        found.append("A loss is drawn displaced by its static loads, without traffic or shaking.")
+    if any(scenario.stage for scenario in problem.scenarios):
+        found.append("Stages count in every table and envelope, but only the whole is drawn.")
     return found
 
 
@@ -77,9 +88,28 @@ def scenarios(snapshot: Snapshot) -> Table:
 
 
 def _analysis(snapshot: Snapshot, scenario: Scenario) -> str:
-    if not scenario.lost:
-        return scenario.kind
-    return f"{scenario.kind}, with a push of {snapshot.value(scenario.push):.4g} × the intact force"
+    words = ["nonlinear" if scenario.nonlinear else "linear"]
+    if scenario.sagging:
+        words.append("stays sag")
+    if scenario.stage:
+        words.append(f"a stage with {len(scenario.stage.bars)} bars and stays standing")
+    if scenario.lost:
+        words.append(f"loss, with a push of {snapshot.value(scenario.push):.4g} × the intact force")
+    if traffic := scenario.traffic:
+        lane, point = map(snapshot.value, (traffic.lane, traffic.point))
+        words.append(f"traffic of {figure(lane, LINE_LOAD)} and {figure(point, FORCE)} where worst")
+    if quake := scenario.earthquake:
+        spectra = zip("xyz", quake.spectra, strict=True)
+        words += [
+            "spectra "
+            + ", ".join(f"{s.name} ({s.damping:.1%}) along {x}" for x, s in spectra if s),
+            f"{quake.modes} modes" if quake.modes else f"{quake.mass_fraction:.0%} of the mass",
+            f"{'CQC' if quake.correlated else 'SRSS'} over modes",
+            f"{'100/30/30' if quake.percent_rule else 'SRSS'} over directions",
+            f"{'consistent' if scenario.mass.consistent else 'lumped'} mass",
+            *["missing mass added"] * quake.missing_mass,
+        ]
+    return "; ".join(words)
 
 
 def _load(snapshot: Snapshot, load: Load) -> str:
@@ -89,8 +119,10 @@ def _load(snapshot: Snapshot, load: Load) -> str:
     if isinstance(load, SelfWeight | Prestress):
         what = "prestress" if isinstance(load, Prestress) else "self-weight"
         return f"{what} of {_members(snapshot, load.members)}"
-    if not isinstance(load, LineLoad):
-        return "see the problem file"
+    if isinstance(load, Temperature):
+        uniform, gradient = map(snapshot.value, (load.uniform, load.gradient))
+        top = f", the top {gradient:+.4g} K over the bottom" if gradient else ""
+        return f"{uniform:+.4g} K{top} in {_members(snapshot, load.members)}"
     sizes = zip("xyz", map(snapshot.value, load.intensity), strict=True)
     text = ", ".join(f"q{axis} {figure(size, LINE_LOAD)}" for axis, size in sizes if size)
     edges = " to ".join(figure(snapshot.value(x), LENGTH) for x in load.between or ())

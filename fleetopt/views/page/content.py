@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 from fleetopt.errors import InputError
 from fleetopt.queries.costs import Cost, limit_costs
+from fleetopt.queries.modes import Vibration, vibrations
 from fleetopt.queries.schedule import NOTES, Cable, cables
 from fleetopt.queries.snapshot import Run, Snapshot
 from fleetopt.queries.utilisation import Governing, Utilisation
 from fleetopt.queries.violations import Standing, standings
 from fleetopt.views import answers
 from fleetopt.views.figures import MEASURES, figure
-from fleetopt.views.page import assumptions
+from fleetopt.views.page import assumptions, dynamics
 from fleetopt.views.page.scenes import Json, Scenes, rounded
 from fleetopt.views.summary import MEANINGS
 from fleetopt.views.table import Table
@@ -37,6 +38,10 @@ class DesignContent:
     @cached_property
     def utilisation(self) -> Utilisation:
         return Utilisation(self.snapshot)
+
+    @cached_property
+    def vibrations(self) -> list[Vibration]:
+        return [] if self.fault else list(vibrations(self.snapshot))
 
     def heading(self) -> Json:
         problem = self.snapshot.problem
@@ -74,6 +79,12 @@ class DesignContent:
                 answers.readable_losses(Table(Governing._fields, found.by_loss)),
             ),
             Section(
+                "frequencies",
+                "Modes",
+                "The share of the mass that each mode moves, and the sum up to that mode.",
+                dynamics.mode_table(self.vibrations, self.snapshot.problem.structure.planar),
+            ),
+            Section(
                 "schedule",
                 "Schedule",
                 " ".join(NOTES),
@@ -100,11 +111,11 @@ class DesignContent:
         number = {bar.name: i for i, bar in enumerate(bars)}
         rank = {each.model: i for i, each in enumerate(self.utilisation.by_loss)}
         found: list[Json] = [
-            {"model": int(first) + i, "name": name, "bar": number[member]}
+            {"model": int(first) + i, "name": name, "bars": [number[each] for each in members]}
             for first, scenario in zip(
                 snapshot.constraints.first_model, snapshot.problem.scenarios, strict=False
             )
-            for i, (name, member) in enumerate(zip(scenario.models, scenario.lost, strict=False))
+            for i, (name, members) in enumerate(zip(scenario.models, scenario.lost, strict=False))
         ]
         return sorted(found, key=lambda loss: rank.get(loss["name"], math.inf))
 
@@ -112,6 +123,8 @@ class DesignContent:
         return self.scenes.parts() | {
             "iterations": list(range(self.last + 1)),
             "losses": self.losses(),
+            "vibrations": dynamics.plotted(self.vibrations),
+            "lastNodes": self.scenes.frame(self.snapshot, None)["nodes"] if self.vibrations else [],
         }
 
     def frame(self, iteration: int) -> Json:

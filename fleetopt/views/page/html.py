@@ -14,7 +14,7 @@ import numpy as np
 from fleetopt.version import __version__
 from fleetopt.views.page.content import DesignContent
 
-SCRIPTS = ("plots.js", "structure.js", "charts.js", "app.js")
+SCRIPTS = ("plots.js", "structure.js", "charts.js", "modes.js", "app.js")
 # What a file may spend, packed, beside the 5 MB of the plotting library.
 FRAME_BYTES, LOSS_BYTES = 1_700_000, 1_300_000
 MOST_FRAMES = 200

@@ -50,7 +50,9 @@ class Scenes:
             "profiles": [
                 {
                     "title": profile.limit.label,
-                    "scenarios": ", ".join(profile.limit.scenarios),
+                    "scenarios": ", ".join(
+                        dict.fromkeys(name.partition("/")[0] for name in profile.limit.scenarios)
+                    ),
                     "unit": QUANTITIES[profile.limit.quantity].dimension.shown,
                     "names": profile.names,
                     "beams": profile.beams,
@@ -81,7 +83,7 @@ class Scenes:
             envelopes.append(rounded(own, 3) if np.isfinite(own).any() else None)
         return {
             "moves": rounded(snapshot.displacements[model], 3),
-            "forces": rounded(snapshot.forces[model] / FORCE.shown_in_si, 5),
+            "forces": rounded(snapshot.forces[1][model] / FORCE.shown_in_si, 5),
             "used": _by_element(utilisation, model),
             "envelopes": envelopes,
         }
@@ -106,9 +108,9 @@ def _by_element(utilisation: Utilisation, model: int | None) -> Json:
     stations, (worst, _) = utilisation.constraints.stations, utilisation.at_stations(model)
     families = utilisation.snapshot.model.families
     used = {name: np.full(len(family.members), -np.inf) for name, family in families.items()}
-    for family, _, chosen in stations.by_kind(np.arange(len(stations))):
-        if family in used:
-            np.maximum.at(used[family], stations.number[chosen], worst[chosen])
+    for family, own in used.items():
+        chosen = stations.family == family
+        np.maximum.at(own, stations.number[chosen], worst[chosen])
     slack = utilisation.snapshot.problem.settings.tolerance + 1e-6  # responses are float32
     return {
         name: [

@@ -2,7 +2,7 @@
 
 const live = "live" in document.body.dataset;
 const slider = element("iteration"), picker = element("loss");
-let overview, drawing = Promise.resolve(), waiting = 0;
+let overview, drawing = Promise.resolve(), waiting = 0, modesStale = true;
 
 async function unpacked(key) {
   const bytes = Uint8Array.from(atob(element(`data-${key}`).textContent), (c) => c.charCodeAt(0));
@@ -30,7 +30,10 @@ async function draw() {
     const model = loss.model;
     view.damaged = await (live ? fetched("loss", { iteration, model }) : unpacked(`loss-${model}`));
   }
-  await Promise.all([drawStructure, drawSizes, drawEnvelopes, drawConvergence].map((f) => f(view)));
+  const plots = [drawStructure, drawSizes, drawEnvelopes, drawConvergence];
+  if (modesStale) plots.push(drawModes);
+  modesStale = false;
+  await Promise.all(plots.map((each) => each(view)));
   for (const target of [element("structure"), element("sizes")].filter((each) => each.on)) {
     target.removeAllListeners("plotly_click");
     target.on("plotly_click", ({ points }) => pickBar(points[0].customdata));
@@ -51,6 +54,11 @@ function redraw() {
   return drawing;
 }
 
+function redrawAll() {
+  modesStale = true;
+  redraw();
+}
+
 // A file holds the losses of its last iteration only.
 function picked() {
   if (!live && picker.value) slider.value = slider.max;
@@ -58,7 +66,7 @@ function picked() {
 }
 
 function pickBar(bar) {
-  const loss = overview.losses.find((each) => each.bar === bar);
+  const loss = overview.losses.find((each) => each.bars.includes(bar));
   if (!loss) return;
   picker.value = picker.value === String(loss.model) ? "" : loss.model;
   picked();
@@ -79,7 +87,7 @@ function fillPicker() {
 
 function show(fresh) {
   const following = slider.value === slider.max, first = !overview;
-  overview = fresh;
+  [overview, modesStale] = [fresh, true];
   for (const [id, html] of Object.entries(fresh.parts ?? {})) {
     const scrolled = [...element(id).querySelectorAll(".scroll")].map((each) => each.scrollTop);
     element(id).innerHTML = html; // escaped by the server's templates
@@ -112,11 +120,12 @@ slider.addEventListener("input", () => {
   redraw();
 });
 picker.addEventListener("change", picked);
-element("turning").addEventListener("input", redraw);
+element("modes").addEventListener("change", redrawAll);
+element("turning").addEventListener("input", redrawAll);
 element("turning").addEventListener("click", ({ target }) => {
   if (!target.dataset.view) return;
   [element("turn").value, element("tilt").value] = target.dataset.view.split(" ");
-  redraw();
+  redrawAll();
 });
 drawLegend();
 if (live) follow();

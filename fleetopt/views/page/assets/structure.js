@@ -17,11 +17,14 @@ function extent(points) {
   return [0, 1].map((k) => points.map((p) => p[k])).map((v) => [smallest(v), largest(v)]);
 }
 
-// A round factor that makes the greatest movement easy to see.
-function magnification(nodes, moves) {
+// A movement that is easy to see, yet leaves the structure its shape.
+function reach(nodes) {
   const spans = [0, 1, 2].map((k) => nodes.map((p) => p[k])).map((v) => largest(v) - smallest(v));
-  const room = Math.min(largest(spans) / 14, Math.max(spans[2] / 7, largest(spans) / 80));
-  const exact = room / (largest(moves.map((move) => Math.hypot(...move))) || room);
+  return Math.min(largest(spans) / 14, Math.max(spans[2] / 6, largest(spans) / 80));
+}
+
+function magnification(nodes, moves) {
+  const exact = reach(nodes) / (largest(moves.map((move) => Math.hypot(...move))) || reach(nodes));
   const power = 10 ** Math.floor(Math.log10(exact));
   return power * ([5, 2].find((step) => step * power <= exact) ?? 1);
 }
@@ -65,7 +68,7 @@ function members(view, points) {
       const size = bars ? 0.5 + heaviest * Math.sqrt(frame.areas[i] / thickest || 0) : 4;
       const key = `${colourOf(used)} ${Math.round(2 * size) / 2}`;
       if (!strokes.has(key)) strokes.set(key, []);
-      if (!bars || i !== loss?.bar) strokes.get(key).push(pair);
+      if (!bars || !loss?.bars.includes(i)) strokes.get(key).push(pair);
       const share = used == null ? "" : `<br>utilisation ${used}%`;
       for (const along of bars ? [0.2, 0.4, 0.6, 0.8] : [0.5]) {
         const [a, b] = pair.map((node) => points[node]);
@@ -125,7 +128,7 @@ function drawStructure(view) {
     const { names, ends } = overview.families.bars;
     const beams = overview.families.beams?.ends ?? ends;
     traces.push(line(...segments(beams, still), "#d5dbe2", 2));
-    caption = `Without ${names[loss.bar]} (dashed), displaced × ${number(by)}. ${damaged.worst}`;
+    caption = `Without ${loss.bars.map((i) => names[i]).join(" and ")} (dashed), displaced × ${number(by)}. ${damaged.worst}`;
   } else if (!frame.used) {
     caption = "To scale. There are no responses for this design.";
   } else if (overview.losses.length) {
@@ -133,7 +136,7 @@ function drawStructure(view) {
   }
   traces.push(...members(view, points));
   if (damaged) {
-    const gone = segments([overview.families.bars.ends[loss.bar]], points);
+    const gone = segments(loss.bars.map((i) => overview.families.bars.ends[i]), points);
     traces.push(line(...gone, "#000", 2.5, {}, { dash: "5px,3px" }));
   }
   traces.push(...joints(overview, points));
@@ -147,7 +150,7 @@ function drawSizes(view) {
   const { overview, frame, damaged, loss } = view, order = overview.order;
   element("sizes").hidden = !order.length;
   if (!order.length) return;
-  const color = order.map((i) => (i === loss?.bar ? "#000" : colourOf((damaged ?? frame).used?.bars[i])));
+  const color = order.map((i) => (loss?.bars.includes(i) ? "#000" : colourOf((damaged ?? frame).used?.bars[i])));
   const sizes = {
     type: "bar",
     y: order.map((i) => frame.areas[i]),
