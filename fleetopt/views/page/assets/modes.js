@@ -6,7 +6,7 @@ const SHAPES_AT_ONCE = 6;
 function drawShape(target, overview, nodes, shape) {
   const project = projection(overview.planar), pairs = everyElement(overview);
   const still = nodes.map(project);
-  const moved = displaced(nodes, shape, reach(nodes)).map(project);
+  const moved = displaced(nodes, shape, 1.5 * reach(nodes)).map(project);
   const traces = [line(...segments(pairs, still), "#cfd6de", 1.2)];
   for (const [family, { ends }] of Object.entries(overview.families)) {
     const thin = family === "bars" && overview.families.beams;

@@ -59,13 +59,14 @@ function barLabel(view, i) {
 function members(view, points) {
   const { overview, frame, damaged, loss } = view;
   const strokes = new Map(), thickest = largest(frame.areas);
-  const heaviest = frame.areas.length > 60 ? 3 : 9;
+  const crowded = frame.areas.length > 60, girder = crowded ? 4 : 7;
+  const heaviest = crowded ? 3 : overview.families.beams ? 4 : 9;
   const tips = { x: [], y: [], hovertext: [], customdata: [] };
   for (const [family, { names, ends }] of Object.entries(overview.families).reverse()) {
     const bars = family === "bars";
     ends.forEach((pair, i) => {
       const used = (damaged ?? frame).used?.[family][i];
-      const size = bars ? 0.5 + heaviest * Math.sqrt(frame.areas[i] / thickest || 0) : 4;
+      const size = bars ? 0.5 + heaviest * Math.sqrt(frame.areas[i] / thickest || 0) : girder;
       const key = `${colourOf(used)} ${Math.round(2 * size) / 2}`;
       if (!strokes.has(key)) strokes.set(key, []);
       if (!bars || !loss?.bars.includes(i)) strokes.get(key).push(pair);
@@ -92,7 +93,7 @@ function joints(overview, points) {
     y: list.map(([node]) => points[node][1]),
     hoverinfo: "text",
   });
-  const clamped = ([, held]) => held.some((dof) => dof[0] === "r");
+  const clamped = ([, held]) => held.includes("ry");
   const names = overview.named.map(([, name]) => plain(name));
   return [
     {
