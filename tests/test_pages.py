@@ -17,7 +17,7 @@ from fleetopt.views.page.folder import RunFolder
 from fleetopt.views.page.server import Server
 from tests.support.browser import PATIENCE, Tab, chromium
 from tests.support.designs import FORMULA, IMAGE, SCRIPT, hostile_truss
-from tests.support.problems import beam, saved
+from tests.support.problems import beam, between, saved
 from tests.support.system import CONFIGS, read_until, started
 
 LEFT_TO_RIGHT = ["side.3", "side.2", "side.1", "main.1", "main.2", "main.3"]
@@ -41,7 +41,6 @@ def test_the_report(browser, finished, bridge_file, tmp_path):
     tab = Tab(browser, url)
     tab.drawn(str(last))
     assert_sizes(tab, finished, last)
-    assert "exceeded by" in tab.page.inner_text("#heading")  # between nodes
     scales = tab.page.evaluate("['xaxis', 'yaxis'].map(a => structure._fullLayout[a]._m)")
     assert scales[0] == pytest.approx(-scales[1])
 
@@ -144,6 +143,21 @@ def test_the_live_page_follows_a_run(browser, bridge_file, tmp_path, scheduler):
         server.wait()
         if run.ident:
             run.join()
+
+
+def test_an_excess_between_nodes_is_shown(tmp_path, scheduler):
+    """With three elements there is no node at midspan, where it sags 15% more."""
+    spec = beam(
+        {"a": "pinned", "b": "uz"},
+        [{"member": "m", "qz": -1e4}],
+        divisions=3,
+        limits=[{"quantity": "uz", "of": "m", "within": 0.02}],
+        objective={"minimise": "volume"},
+        variables={"size": between(0.02, 0.001, 1)},
+    )
+    spec["sections"]["s"] |= {"area": "size", "Iy": "size ** 2"}
+    result = fleetopt.run(saved(tmp_path, spec), tmp_path / "a.zarr", scheduler=scheduler)
+    assert "is exceeded by 15.1% between them" in report(result.store, tmp_path).read_text()
 
 
 def test_a_long_run_is_thinned_to_fit(finished, tmp_path, monkeypatch):
