@@ -7,8 +7,8 @@ from fleetopt.errors import FleetoptError, InputError
 from fleetopt.master.control import Progress
 from fleetopt.verbs.examples import example
 from fleetopt.verbs.problems import analyse, check_gradients
-from fleetopt.verbs.running import resume, run
-from fleetopt.verbs.stores import Result, Status, design, history, status
+from fleetopt.verbs.running import resume, run, stop
+from fleetopt.verbs.stores import Result, Status, design, history, list_runs, status, verify
 from fleetopt.version import __version__
 
 __all__ = [
@@ -23,7 +23,10 @@ __all__ = [
     "design",
     "example",
     "history",
+    "list_runs",
     "resume",
     "run",
     "status",
+    "stop",
+    "verify",
 ]

@@ -13,6 +13,12 @@ class InputError(FleetoptError):
     exit_status = 2
 
 
+class Stopped(FleetoptError):
+    """Told to stop before there was a run to stop. Exit status 4."""
+
+    exit_status = 4
+
+
 class Unanalysable(FleetoptError):
     """This design has no responses: it is a mechanism, or a size makes no sense.
 

@@ -22,7 +22,7 @@ app = typer.Typer(
 )
 for module in (problems, running, stores, reports, studies):
     for command in module.COMMANDS:
-        app.command()(command)
+        app.command(command.__name__.rstrip("_").replace("_", "-"))(command)
 app.command("analyze", hidden=True)(problems.analyse)
 
 

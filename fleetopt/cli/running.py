@@ -1,18 +1,21 @@
-"""`run` and `resume`."""
+"""`run`, `resume` and `stop`."""
 
 import functools
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Exit, Option
 
 import fleetopt
+from fleetopt.cli import detaching
 from fleetopt.cli.options import File, Store
 from fleetopt.master.control import stopping_on_signals
+from fleetopt.verbs.running import default_store, written_store
 from fleetopt.verbs.stores import open_store
 from fleetopt.views.progress import log_in_file_only, log_to_file, shown_progress
-from fleetopt.views.summary import summary_lines
+from fleetopt.views.summary import closing_lines, status_lines, summary_lines
 
 EXIT_STATUS = {"converged": 0, "infeasible": 3, "stalled": 3, "stopped": 4}
 
@@ -23,9 +26,20 @@ Workers = Annotated[
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Use a Dask scheduler that is already running.")
 ]
+Cluster = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Start workers on SLURM, PBS, LSF, SGE, SSH hosts or Kubernetes."),
+]
 MaxIterations = Annotated[int | None, Option(metavar="N", help="Stop, resumably, at iteration N.")]
+TimeLimit = Annotated[
+    str | None,
+    Option(metavar="TIME", help="Stop, resumably, at the first commit after 90s, 30min, 2h, ..."),
+]
 Log = Annotated[
     Path | None, Option(metavar="FILE", help="Also append the progress and summary to this file.")
+]
+Detach = Annotated[
+    bool, Option("--detach", help="Go on in the background, also after logout; logs to DIR.log.")
 ]
 
 
@@ -36,38 +50,94 @@ def run(
     ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    cluster: Cluster = None,
     max_iterations: MaxIterations = None,
+    time_limit: TimeLimit = None,
     responses: Annotated[
         str, Option(metavar="all|last|none", help="Which iterations keep their responses.")
     ] = "all",
+    resume: Annotated[
+        bool, Option("--resume", help="Continue the store if it exists and is of this problem.")
+    ] = False,
+    start_from: Annotated[
+        str | None, Option(metavar="DIR", help="Start from the last design of another run.")
+    ] = None,
+    detach: Detach = False,
     log: Log = None,
 ) -> None:
     """Optimise a problem file into a new store."""
-    verb = functools.partial(fleetopt.run, file, store, responses=responses)
-    _drive(verb, log, workers=workers, scheduler=scheduler, max_iterations=max_iterations)
+    verb = functools.partial(
+        fleetopt.run,
+        file,
+        store,
+        workers=workers,
+        scheduler=scheduler,
+        cluster=cluster,
+        max_iterations=max_iterations,
+        time_limit=time_limit,
+        responses=responses,
+        resume=resume,
+        start_from=start_from,
+    )
+    _drive(verb, default_store(file) if store is None else store, detach, log)
 
 
 def resume(
     store: Store,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    cluster: Cluster = None,
     max_iterations: MaxIterations = None,
+    time_limit: TimeLimit = None,
+    from_iteration: Annotated[
+        int | None, Option(metavar="N", help="Go on from iteration N, in a new store.")
+    ] = None,
+    into: Annotated[
+        str | None,
+        Option("--store", metavar="NEW", help="That store. Default: DIR's name + -from-N.zarr"),
+    ] = None,
+    detach: Detach = False,
     log: Log = None,
 ) -> None:
     """Continue a run from its last commit."""
-    verb = functools.partial(fleetopt.resume, store)
-    _drive(verb, log, workers=workers, scheduler=scheduler, max_iterations=max_iterations)
+    verb = functools.partial(
+        fleetopt.resume,
+        store,
+        workers=workers,
+        scheduler=scheduler,
+        cluster=cluster,
+        max_iterations=max_iterations,
+        time_limit=time_limit,
+        from_iteration=from_iteration,
+        into=into,
+    )
+    _drive(verb, written_store(store, from_iteration, into), detach, log)
 
 
-def _drive(verb: Callable[..., fleetopt.Result], log: Path | None, **options: Any) -> None:
-    if log:
+def _drive(
+    verb: Callable[..., fleetopt.Result], store: str | Path, detach: bool, log: Path | None
+) -> None:
+    if detach and not detaching.is_detached():
+        raise Exit(detaching.detach(store, log))
+    if log and not detach:
         log_to_file(log)
     with stopping_on_signals(), shown_progress() as progress:
-        result = verb(progress=progress, **options)
-    summary = "\n".join(summary_lines(open_store(result.store)))
-    print(summary)
-    log_in_file_only(summary)
+        result = verb(progress=progress)
+        summary = "\n".join(summary_lines(open_store(result.store)))
+        log_in_file_only(summary)
+    with suppress(OSError):  # the terminal may be gone, and the status must still be right
+        print(summary, flush=True)
     raise Exit(EXIT_STATUS.get(result.state, 1))
 
 
-COMMANDS = (run, resume)
+def stop(
+    store: Store,
+    wait: Annotated[bool, Option(help="Return only when the run has ended.")] = True,
+) -> None:
+    """Stop a run at its next commit, from any host that sees its store."""
+    fleetopt.stop(store, wait=wait)
+    reader = open_store(store)
+    print(*status_lines(reader), *closing_lines(reader), sep="\n")
+
+
+COMMANDS = (run, resume, stop)

@@ -4,11 +4,11 @@ import dataclasses
 import json
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Exit, Option
 
 from fleetopt.cli.options import Format, Shown, Store, show
-from fleetopt.verbs.stores import history_table, open_store, status_of
-from fleetopt.views.summary import closing_lines, status_lines
+from fleetopt.verbs.stores import fault_table, history_table, open_store, run_table, status_of
+from fleetopt.views.summary import closing_lines, readable_runs, status_lines, verdict_lines
 from fleetopt.views.table import Table
 
 
@@ -49,4 +49,22 @@ def design(
     print(json.dumps(open_store(store).design(iteration), indent=2))
 
 
-COMMANDS = (status, history, design)
+def verify(store: Store, shown: Shown = Format.table) -> None:
+    """Check every file of a store; exit 1 if one is missing or damaged."""
+    table = fault_table(store)
+    if shown == Format.table:
+        print(*verdict_lines(store, table), sep="\n")
+    else:
+        show(table, shown, lambda table: table)
+    raise Exit(1 if table.rows else 0)
+
+
+def list_(
+    folder: Annotated[str, Argument(metavar="FOLDER", help="A folder or a URL.")] = ".",
+    shown: Shown = Format.table,
+) -> None:
+    """Show every run in a folder, with its state."""
+    show(run_table(folder), shown, readable_runs)
+
+
+COMMANDS = (status, history, design, list_, verify)

@@ -4,44 +4,52 @@ import asyncio
 import concurrent.futures
 import itertools
 import pickle
+import time
 import uuid
-from collections.abc import Callable, Coroutine, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
 
 from distributed import KilledWorker
+from distributed.client import ClosedClientError
 
 from fleetopt.cluster.parcel import Parcel, call
+from fleetopt.cluster.roll import Roll
 from fleetopt.errors import FleetoptError
+from fleetopt.version import __version__
 
 POLL = 0.2
-ROLL_CALL = 1.0  # seconds between looks at who the workers are
 ATTEMPTS = 5  # of a task that Dask has given up on because its workers died
-
-Result = TypeVar("Result")
 
 
 class Farm:
-    def __init__(self, client: Any, waiting: Callable[[int], None]) -> None:
+    def __init__(
+        self, client: Any, waiting: Callable[[int], None], own_workers: bool = False
+    ) -> None:
         """`waiting` is called with the number of workers during each wait. It may raise."""
-        self.client, self.waiting = client, waiting
+        self.client, self.waiting, self._roll = client, waiting, Roll(client, own_workers)
         self._prefix = uuid.uuid4().hex  # runs that share a scheduler never share a task
         self._serial = itertools.count()
-        self._workers: list[str] = []
-        self._counting: concurrent.futures.Future[None] | None = None
 
     def share(self, job: object) -> Callable[[str, Sequence[tuple[Any, ...]]], list[Any]]:
         """A function of a method's name and its calls, each led by its batch's number."""
+        while not self._roll.taken:  # a worker without fleetopt would choke on the first task
+            self.waiting(len(self._roll.workers()))
+            time.sleep(POLL / 20)
         payload = pickle.dumps(job)
-        # As a task, not scattered data, the parcel can be made again when every worker has died.
-        parcel = self.client.submit(Parcel, payload, key=self._key("problem"))
+        parcel = None
 
         def spread(method: str, calls: Sequence[tuple[Any, ...]]) -> list[Any]:
             nonlocal parcel
             for _ in range(ATTEMPTS):
-                try:
-                    return self._gather([self._submit(parcel, method, each) for each in calls])
-                except KilledWorker:
-                    parcel = self.client.submit(Parcel, payload, key=self._key("problem"))
+                with self._faults_explained(), suppress(KilledWorker):
+                    # As a task, not scattered data, it outlives the death of every worker.
+                    parcel = parcel or self.client.submit(
+                        Parcel, payload, __version__, key=self._key("problem")
+                    )
+                    futures = [self._submit(parcel, method, each) for each in calls]
+                    return self._gather(futures)
+                parcel = None
             raise FleetoptError("workers keep dying on one task; they may have too little memory")
 
         return spread
@@ -51,7 +59,7 @@ class Farm:
 
     def _submit(self, parcel: Any, method: str, arguments: tuple[Any, ...]) -> Any:
         # A batch goes back to the worker that holds its factor, if that one is still there.
-        workers = self._roll_call()
+        workers = self._roll.workers()
         home = (
             {"workers": [workers[arguments[0] % len(workers)]], "allow_other_workers": True}
             if workers
@@ -63,29 +71,32 @@ class Farm:
 
     def _gather(self, futures: list[Any]) -> list[Any]:
         async def gathered() -> list[Any]:
-            return list(await self.client.gather(futures, asynchronous=True))
+            try:
+                return list(await self.client.gather(futures, asynchronous=True))
+            except (FleetoptError, KilledWorker):
+                raise
+            except Exception as error:
+                raise _Broken(f"{type(error).__name__}: {error}") from error
 
-        results = self._in_background(gathered())
+        results = asyncio.run_coroutine_threadsafe(gathered(), self.client.loop.asyncio_loop)
         try:
             while True:
-                self.waiting(len(self._roll_call()))
+                self.waiting(len(self._roll.workers()))
                 if concurrent.futures.wait([results], POLL).done:
                     return results.result()
         finally:
             results.cancel()
 
-    def _roll_call(self) -> list[str]:
-        """The workers as last heard of. Never blocks: a hung scheduler must not hold up a stop."""
+    @contextmanager
+    def _faults_explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (_Broken, ClosedClientError, concurrent.futures.CancelledError) as error:
+            time.sleep(POLL)  # a lost scheduler fails a request before the client knows of it
+            if self.client.status != "running":
+                raise self._roll.lost("the connection is closed") from error
+            raise FleetoptError(f"the cluster at {self._roll.address} failed: {error}") from error
 
-        async def count() -> None:
-            self._workers = sorted(await self.client.scheduler.ncores_running())
-            await asyncio.sleep(ROLL_CALL if self._workers else POLL / 10)
 
-        if self._counting is None or self._counting.done():
-            self._counting = self._in_background(count())
-        return self._workers
-
-    def _in_background(
-        self, work: Coroutine[Any, Any, Result]
-    ) -> "concurrent.futures.Future[Result]":
-        return asyncio.run_coroutine_threadsafe(work, self.client.loop.asyncio_loop)
+class _Broken(Exception):
+    """Dask could not deliver a task or its result."""

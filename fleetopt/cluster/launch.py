@@ -1,31 +1,45 @@
 """Starts or joins the cluster that the user asked for, and closes it on every way out."""
 
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from fleetopt.cluster import embedded
 from fleetopt.cluster.settings import configured
 from fleetopt.errors import FleetoptError, InputError
 
 if TYPE_CHECKING:
+    from fleetopt.cluster.description import Description
     from fleetopt.cluster.farm import Farm
 
 CONNECT_SECONDS = 10
+_ADDRESS = re.compile(r"([a-z]+://)?[\w.:\[\]-]+:\d{1,5}/?")
 
 
 @dataclass(frozen=True)
 class Where:
+    """Checked when it is made, so that a mistake shows before there is a store."""
+
     workers: int | None = None
     scheduler: str | None = None
+    cluster: str | Path | None = None
+    description: "Description | None" = field(default=None, init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        if self.workers is not None and self.scheduler is not None:
-            raise InputError("give --workers or --scheduler, not both")
+        if sum(each is not None for each in (self.workers, self.scheduler, self.cluster)) > 1:
+            raise InputError("give only one of --workers, --scheduler and --cluster")
         if self.workers is not None and self.workers < 1:
             raise InputError("--workers must be at least 1")
+        if self.scheduler is not None and not _ADDRESS.fullmatch(self.scheduler):
+            raise InputError("--scheduler takes an address such as tcp://127.0.0.1:8786")
+        if self.cluster is not None:
+            from fleetopt.cluster.kinds import usable_description
+
+            object.__setattr__(self, "description", usable_description(self.cluster))
 
 
 def usable_cores() -> int:
@@ -39,31 +53,54 @@ def launched(
     """`tasks` is how many can run at once, and so the most workers that are of use."""
     with ExitStack() as stack:
         workers = None
-        if where.scheduler is None:
+        if where.scheduler is None and where.description is None:
             count = where.workers or min(usable_cores(), tasks)
             workers = stack.enter_context(closing(embedded.Workers(count, preload)))
         stack.enter_context(configured())
-        from distributed import Client
-
         from fleetopt.cluster.farm import Farm
 
-        address = where.scheduler
+        address, security, upkeep = where.scheduler or "", None, None
         if workers:
             address = stack.enter_context(embedded.scheduler()).scheduler_address
             stack.callback(workers.close)  # before the scheduler, which would wait for them
             workers.join(address)
-        try:
-            client = stack.enter_context(
-                closing(Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
-            )
-        except OSError as error:
-            raise FleetoptError(f"cannot reach the scheduler at {address}: {error}") from error
-        except ValueError as error:
-            raise InputError(f"--scheduler {address}: {error}") from None
+            upkeep = workers.replace_dead
+        elif entry := where.description:
+            from fleetopt.cluster.kinds import KINDS
+            from fleetopt.cluster.pool import kept
+
+            pool = stack.enter_context(KINDS[type(entry)].module.started(entry, waiting))
+            address, security = pool.address, pool.security
+            upkeep = stack.enter_context(kept(pool, entry.workers))
+        client = stack.enter_context(_connected(address, security))
 
         def tend(count: int) -> None:
-            if workers:
-                workers.replace_dead()
+            if upkeep:
+                upkeep()
             waiting(count)
 
-        yield Farm(client, tend)
+        yield Farm(client, tend, own_workers=workers is not None)
+
+
+@contextmanager
+def _connected(address: str, security: Any) -> Iterator[Any]:
+    from distributed import Client, Security
+
+    certificate = (security or Security()).get_tls_config_for_role("client")["cert"]
+    if address.startswith("tls://") and not certificate:
+        raise InputError(
+            f"--scheduler {address} needs a certificate: set DASK_DISTRIBUTED__COMM__TLS__CA_FILE, "
+            "DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY"
+        )
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False, security=security)
+    except (OSError, RuntimeError) as error:
+        cause = f"{error} ({error.__cause__})" if error.__cause__ else error
+        raise FleetoptError(f"cannot reach the scheduler at {address}: {cause}") from error
+    except ValueError as error:
+        raise InputError(f"--scheduler {address}: {error}") from None
+    try:
+        yield client
+    finally:
+        with suppress(OSError):  # a hung scheduler does not say goodbye
+            client.close(timeout=5)

@@ -7,17 +7,21 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
+from fleetopt.cluster.roll import refusal
+from fleetopt.errors import FleetoptError
+from fleetopt.version import __version__
+
 
 class Parcel:
     """A pickled job, opened once on each worker and dropped when Dask forgets the parcel."""
 
-    def __init__(self, payload: bytes) -> None:
-        self.payload = payload
+    def __init__(self, payload: bytes, version: str) -> None:
+        self.payload, self.version = payload, version
         self._lock = threading.Lock()
         self._job: Any = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Parcel, (self.payload,)
+        return Parcel, (self.payload, self.version)
 
     def open(self) -> Any:
         with self._lock:
@@ -31,9 +35,24 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+def _this_worker() -> str:
+    from distributed import get_worker
+
+    worker = get_worker()
+    return worker.address if worker.name == worker.address else f"{worker.name} ({worker.address})"
+
+
 def call(parcel: Parcel, method: str, arguments: bytes) -> Any:
-    job = parcel.open()
-    # More threads would sum in another order, and the history must not depend on the worker.
-    # The limit stays, since lifting it would reach into other tasks of this worker.
-    _thread_pools().limit(limits=1)
-    return getattr(job, method)(*pickle.loads(arguments))
+    if parcel.version != __version__:  # it joined after the master's last look
+        raise refusal(f"the worker {_this_worker()}", __version__, parcel.version)
+    try:
+        job = parcel.open()
+        # More threads would sum in another order, and the history must not depend on the worker.
+        # The limit stays, since lifting it would reach into other tasks of this worker.
+        _thread_pools().limit(limits=1)
+        return getattr(job, method)(*pickle.loads(arguments))
+    except FleetoptError:
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}".removesuffix(": ")
+        raise FleetoptError(f"the worker {_this_worker()} failed: {cause}") from error

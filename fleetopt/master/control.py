@@ -1,6 +1,7 @@
 """Decides when a run stops early, and tells whoever is watching how it goes."""
 
 import logging
+import math
 import signal
 import time
 from collections.abc import Callable, Iterator
@@ -8,10 +9,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from fleetopt.errors import Abandoned, InputError
+from fleetopt.cluster.duration import seconds_in
+from fleetopt.errors import Abandoned, InputError, Stopped
 
 if TYPE_CHECKING:
     from fleetopt.optimise.state import State
+    from fleetopt.store.claim import Claimant
 
 log = logging.getLogger("fleetopt")
 
@@ -23,13 +26,20 @@ _signals: list[str] = []
 
 @contextmanager
 def stopping_on_signals() -> Iterator[None]:
-    """SIGINT and SIGTERM stop the run at its last commit. A second one acts as usual."""
+    """Ctrl-C, SIGTERM and a dropped login stop the run at its last commit.
+
+    A second Ctrl-C acts as usual. The others often come twice, and the cluster must be closed.
+    """
 
     def note(number: int, _: object) -> None:
         _signals.append("Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name)
-        signal.signal(number, before[number])
+        if number == signal.SIGINT:
+            signal.signal(number, before[number])
 
-    before: dict[int, Any] = {n: signal.signal(n, note) for n in (signal.SIGINT, signal.SIGTERM)}
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        numbers.append(signal.SIGHUP)
+    before: dict[int, Any] = {n: signal.signal(n, note) for n in numbers}
     try:
         yield
     finally:
@@ -41,6 +51,19 @@ def stopping_on_signals() -> Iterator[None]:
 def _heed_signals() -> None:
     if _signals:
         raise Abandoned(f"stopped by {_signals[0]}")
+
+
+def _seconds(limit: float | str) -> float:
+    try:
+        seconds = float(limit)
+    except ValueError:
+        try:
+            seconds = seconds_in(str(limit))
+        except ValueError as error:
+            raise InputError(f"--time-limit: {error}") from None
+    if not seconds > 0:
+        raise InputError("--time-limit must be above zero")
+    return seconds
 
 
 @dataclass(frozen=True)
@@ -58,13 +81,23 @@ class Progress:
 class Control:
     max_iterations: int | None = None
     progress: Callable[[Progress], None] | None = None
+    time_limit: float | str | None = None  # seconds, or text such as "30min"
+    asked_to_stop: Callable[[], bool] = bool
     began: float = field(default_factory=time.monotonic)
     _had_workers: float = field(default_factory=time.monotonic)
     _said_waiting: bool = False
+    _said_claimed: bool = False
 
     def __post_init__(self) -> None:
         if self.max_iterations is not None and self.max_iterations < 0:
             raise InputError("--max-iterations cannot be negative")
+        self._allowed = math.inf if self.time_limit is None else _seconds(self.time_limit)
+
+    def _heed_requests(self) -> None:
+        if self.asked_to_stop():
+            raise Abandoned("stopped by `fleetopt stop`")
+        if time.monotonic() - self.began >= self._allowed:
+            raise Abandoned(f"the time limit of {self._allowed:g} s is reached")
 
     def before_step(self, done: int | None, limit_in_file: int) -> None:
         limit = limit_in_file if self.max_iterations is None else self.max_iterations
@@ -72,9 +105,12 @@ class Control:
         if done is not None and done >= limit:
             more = f"; give --max-iterations above {done} to go on" if done >= limit_in_file else ""
             raise Abandoned(f"the limit of {limit} iterations is reached{more}")
+        self._heed_requests()
 
     def waiting(self, workers: int) -> None:
         _heed_signals()
+        if not workers:  # with them, the iteration in flight is worth finishing
+            self._heed_requests()
         if workers:
             if self._said_waiting:
                 log.info("%d worker(s) at hand; going on", workers)
@@ -82,6 +118,16 @@ class Control:
         elif not self._said_waiting and time.monotonic() - self._had_workers > QUIET_WAIT:
             log.warning("there are no workers; waiting for one to join")
             self._said_waiting = True
+
+    def claimed_elsewhere(self, rival: "Claimant") -> None:
+        if _signals:
+            raise Stopped(f"stopped by {_signals[0]}, before the store was free")
+        if not self._said_claimed:
+            log.info(
+                "process %d on %s has claimed the store; waiting up to %.0f s to see if it lives",
+                *(rival.pid, rival.host, max(rival.expires - time.time(), 1)),
+            )
+            self._said_claimed = True
 
     def committed(self, state: "State") -> None:
         if self.progress:

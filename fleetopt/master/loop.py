@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fleetopt.checks.between_nodes import excess_between_nodes
@@ -32,6 +34,7 @@ def optimise(
         Tolerances(settings.tolerance, settings.optimality),
     )
     state = method.state.from_arrays(saved) if saved else None
+    control.asked_to_stop = lambda: writer.claim.asked_to_stop
     with (
         _ending_recorded(writer),
         threadpool_limits(1),  # more threads would sum in another order
@@ -40,6 +43,8 @@ def optimise(
         functions = Gathering(
             inspection, farm.share(inspection), writer.root.record.responses == "all"
         )
+        if start := writer.root.record.start:
+            functions.space = replace(functions.space, start=np.array(start))
         recorder = Recorder(functions, writer)
         while state is None or state.outcome == RUNNING:
             control.before_step(state.iteration if state else None, settings.max_iterations)

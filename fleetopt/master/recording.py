@@ -9,6 +9,7 @@ import numpy as np
 from fleetopt.checks.gathering import Gathering
 from fleetopt.checks.inspection import Inspection
 from fleetopt.optimise.state import RUNNING, State
+from fleetopt.problem.definition import Variable
 from fleetopt.store import layout
 from fleetopt.store.root import Record
 from fleetopt.store.writer import Writer
@@ -30,14 +31,16 @@ def record_of(inspection: Inspection, responses: str) -> Record:
     )
 
 
+def unit_of(variable: Variable) -> str:
+    return variable.dimension.si if variable.dimension else ""
+
+
 def labels_of(inspection: Inspection) -> dict[str, Sequence[str]]:
     problem, constraints = inspection.problem, inspection.constraints
     stations = constraints.stations
     return {
         "variable": [variable.name for variable in problem.variables],
-        "unit": [
-            variable.dimension.si if variable.dimension else "" for variable in problem.variables
-        ],
+        "unit": [unit_of(variable) for variable in problem.variables],
         "model": constraints.models,
         "station": [stations.label(i) for i in range(len(stations))],
         "item": [stations.item(i) for i in range(len(stations))],

@@ -10,19 +10,29 @@ from fleetopt.errors import InputError
 from fleetopt.master.control import Control, log
 from fleetopt.master.loop import optimise
 from fleetopt.master.recording import labels_of, record_of
+from fleetopt.master.warm import warm_start
 from fleetopt.problem.definition import Problem
+from fleetopt.problem.document import parse_document
 from fleetopt.problem.place import Place
 from fleetopt.problem.reader import parse_problem
+from fleetopt.store.branch import branch
+from fleetopt.store.claim import Claim, clear_dead_claims
 from fleetopt.store.reader import Reader
 from fleetopt.store.remote import open_files
-from fleetopt.store.root import FINISHED, Record
+from fleetopt.store.root import FINISHED, Record, is_vacant
 from fleetopt.store.writer import Writer, claimed, refuse_occupied
+from fleetopt.version import __version__
 
 RESPONSES = ("all", "last", "none")
 
 
 def begin(
-    problem: Problem, store: str | Path, responses: str, where: Where, control: Control
+    problem: Problem,
+    store: str | Path,
+    responses: str,
+    where: Where,
+    control: Control,
+    start_from: str | Path | None = None,
 ) -> None:
     if responses not in RESPONSES:
         raise InputError(f"--responses takes {', '.join(RESPONSES)}, not '{responses}'")
@@ -35,39 +45,84 @@ def begin(
         raise Place(problem.file, 1).error(
             "there is no variable to optimise; write one as {start: ..., min: ..., max: ...}"
         )
-    with claimed(files) as claim:
+    record = record_of(inspection, responses)
+    if start_from is not None:
+        record = replace(record, start=warm_start(inspection, start_from))
+    with claimed(files, control.claimed_elsewhere) as claim:
         refuse_occupied(files)
-        writer = Writer.create(claim, record_of(inspection, responses), labels_of(inspection))
+        writer = Writer.create(claim, record, labels_of(inspection))
         _announce(writer.root.record, "starting")
         optimise(inspection, writer, None, where, control)
+
+
+def holds_run_of(store: str | Path, problem: Problem) -> bool:
+    """False if there is no store yet. One of another problem is refused."""
+    if is_vacant(open_files(store)):
+        return False
+    reader = Reader(store)
+    record = reader.record
+    # As documents, so that comments and layout may change.
+    stored = parse_document(record.problem, record.problem_file)
+    given = parse_document(problem.text, problem.file)
+    changed = [f"`{key}`" for key in {**given, **stored} if given.get(key) != stored.get(key)]
+    if changed:
+        raise InputError(
+            f"{reader.location} was made from a different problem: {problem.file} differs in "
+            f"{', '.join(changed)}. Choose another --store; --start-from {reader.location} "
+            "carries the design over"
+        )
+    return True
 
 
 def take_up(store: str | Path, where: Where, control: Control) -> None:
     reader = Reader(store)
     if reader.state in FINISHED:
         log.info("%s has already finished (%s); nothing to resume", reader.location, reader.state)
+        clear_dead_claims(reader.files)
         return
-    with claimed(reader.files) as claim:
-        reader = Reader(store)  # as the last writer left it
-        record = reader.record
-        if record.state in FINISHED:
-            return
-        inspection = stored_inspection(record)
-        if record.committed:
-            saved = reader.optimiser_state(record.committed - 1)
-            writer = Writer.reopen(claim, reader)
-        else:
-            afresh = replace(record, state="running", message="")
-            saved, writer = None, Writer.create(claim, afresh, labels_of(inspection))
-        _announce(
-            record, f"resuming after iteration {record.committed - 1}" if saved else "starting"
+    with claimed(reader.files, control.claimed_elsewhere) as claim:
+        _go_on(claim, Reader(store), where, control)  # read again, as the last writer left it
+
+
+def branch_off(
+    source: str | Path, iteration: int, store: str | Path, where: Where, control: Control
+) -> None:
+    reader, files = Reader(source), open_files(store)
+    last = reader.iteration(iteration)
+    refuse_occupied(files)
+    with claimed(files, control.claimed_elsewhere) as claim:
+        refuse_occupied(files)
+        branch(reader, last, claim)
+        _go_on(claim, Reader(store), where, control)
+
+
+def _go_on(claim: Claim, reader: Reader, where: Where, control: Control) -> None:
+    record = reader.record
+    if record.state in FINISHED:
+        return
+    if record.fleetopt_version != __version__:
+        log.warning(
+            "this run began under fleetopt %s; under %s it may take another path",
+            *(record.fleetopt_version, __version__),
         )
-        optimise(inspection, writer, saved, where, control)
+    inspection = stored_inspection(record)
+    if record.committed:
+        saved = reader.optimiser_state(record.committed - 1)
+        writer = Writer.reopen(claim, reader)
+    else:
+        afresh = replace(record, state="running", message="")
+        saved, writer = None, Writer.create(claim, afresh, labels_of(inspection))
+    _announce(record, f"resuming after iteration {record.committed - 1}" if saved else "starting")
+    optimise(inspection, writer, saved, where, control)
+
+
+def stored_problem(record: Record) -> Problem:
+    return parse_problem(record.problem, record.problem_file)
 
 
 def stored_inspection(record: Record) -> Inspection:
     sizes = {int(limit): size for limit, size in record.limit_sizes.items()}
-    return Inspection(parse_problem(record.problem, record.problem_file), sizes)
+    return Inspection(stored_problem(record), sizes)
 
 
 def _announce(record: Record, doing: str) -> None:

@@ -13,6 +13,7 @@ import socket
 import threading
 import time
 import uuid
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -23,6 +24,9 @@ from fleetopt.store.files import Files
 
 FOLDER = "claims"
 LEASE = 60.0
+STOP, SPARE = ".stop", ".spare"  # endings of the files that go with a claim
+
+_held: set[str] = set()  # by this process, which may outlive a claim that it could not delete
 
 
 @dataclass(frozen=True)
@@ -34,15 +38,22 @@ class Claimant:
     expires: float
 
     @property
+    def is_local(self) -> bool:
+        return (self.host, self.machine) == (socket.gethostname(), _machine())
+
+    @property
     def alive(self) -> bool:
-        if (self.host, self.machine) != (socket.gethostname(), _machine()):
-            return time.time() < self.expires
+        fresh = time.time() < self.expires
+        if not self.is_local:
+            return fresh
         try:
             process = psutil.Process(self.pid)
             same = abs(process.create_time() - self.born) < 2
-            return bool(same and process.status() != psutil.STATUS_ZOMBIE)
+            status = process.status()
+            suspended = status in (psutil.STATUS_STOPPED, psutil.STATUS_TRACING_STOP)
+            return bool(same and status != psutil.STATUS_ZOMBIE and (fresh or suspended))
         except psutil.Error:  # gone, or hidden from this user
-            return psutil.pid_exists(self.pid) and time.time() < self.expires
+            return psutil.pid_exists(self.pid) and fresh
 
 
 def _machine() -> str:
@@ -58,14 +69,25 @@ def claimants(files: Files) -> dict[str, Claimant | None]:
     found: dict[str, Claimant | None] = {}
     for key in (f"{FOLDER}/{name}" for name in files.names(FOLDER) if name.endswith(".json")):
         try:
-            found[key] = Claimant(**json.loads(files.read(key) or b""))
-        except (ValueError, TypeError):
+            fields = json.loads(files.read(key) or b"")
+            found[key] = Claimant(
+                *(kind(fields[name]) for name, kind in Claimant.__annotations__.items())
+            )
+        except (ValueError, TypeError, KeyError):
             found[key] = None
     return found
 
 
+def live_claims(files: Files) -> dict[str, Claimant]:
+    return {
+        key: each
+        for key, each in claimants(files).items()
+        if each and (key in _held if each.pid == os.getpid() and each.is_local else each.alive)
+    }
+
+
 def live_writer(files: Files) -> Claimant | None:
-    return next((each for each in claimants(files).values() if each and each.alive), None)
+    return next(iter(live_claims(files).values()), None)
 
 
 def _lease() -> float:
@@ -77,51 +99,64 @@ def _lease() -> float:
 
 
 class Claim:
-    def __init__(self, files: Files) -> None:
+    def __init__(self, files: Files, waiting: Callable[[Claimant], None] | None = None) -> None:
+        """With `waiting`, which may raise, a claim from another host is watched until it is
+        either renewed or lapses. Without, it is refused at once."""
         self.files, self.lease = files, _lease()
         self.key = f"{FOLDER}/{uuid.uuid4().hex}.json"
         born = psutil.Process().create_time()
         self.me = Claimant(socket.gethostname(), _machine(), os.getpid(), born, 0.0)
+        self.asked_to_stop = False
         self._released, self._renewing = threading.Event(), threading.Lock()
-        self._acquire()
+        if waiting:
+            _outwait(files, waiting)
+        _held.add(self.key)
+        try:
+            self._acquire()
+        except BaseException:
+            _held.discard(self.key)
+            raise
         self._heart = threading.Thread(target=self._beat, daemon=True, name="fleetopt-claim")
         self._heart.start()
 
     def check(self) -> None:
-        """Raises unless this process may still write. Cheap while the lease is fresh."""
-        if self.me.expires - time.time() < self.lease / 2:
+        """Raises unless this process may still write."""
+        if self.me.expires - time.time() < self.lease / 2 or self.files.read(self.key) is None:
             self._renew()
+
+    def reserve(self, size: int) -> None:
+        """Keeps some room on the disk, to say why the run ended should the disk fill up."""
+        self.files.write({self.key + SPARE: os.urandom(size)})
+
+    def free_reserve(self) -> None:
+        self.files.delete(self.key + SPARE)
 
     def release(self) -> None:
         self._released.set()
         self._heart.join()
         with contextlib.suppress(FleetoptError):  # it will lapse
-            self.files.delete(self.key)
+            for key in (self.key + SPARE, self.key, self.key + STOP):
+                self.files.delete(key)
+        _held.discard(self.key)
 
     def _acquire(self) -> None:
         for _ in range(3):
             if rival := live_writer(self.files):
                 break
             self.me = self._put()
-            others = {key: each for key, each in claimants(self.files).items() if key != self.key}
-            rival = next((each for each in others.values() if each and each.alive), None)
+            names = self.files.names(FOLDER)
+            rival = next((c for key, c in live_claims(self.files).items() if key != self.key), None)
             if rival is None:
-                for key in others:  # which tells a writer that was only asleep to give up
-                    self.files.delete(key)
+                for key in (f"{FOLDER}/{name}" for name in names):
+                    if not key.startswith(self.key):
+                        self.files.delete(key)  # which tells a writer that only slept to give up
                 return
             self.files.delete(self.key)
             time.sleep(random.uniform(0.05, 0.5))
         assert rival is not None
-        elsewhere = (
-            ""
-            if rival.machine == self.me.machine and rival.host == self.me.host
-            else (
-                f"; if it has died, its claim lapses in {max(rival.expires - time.time(), 0):.0f} s"
-            )
-        )
         raise InputError(
             f"{self.files.location}: another run is writing this store "
-            f"(process {rival.pid} on {rival.host}){elsewhere}"
+            f"(process {rival.pid} on {rival.host}); `fleetopt stop` ends it"
         )
 
     def _put(self) -> Claimant:
@@ -141,9 +176,39 @@ class Claim:
             raise TakenOver(f"{self.files.location}: another run has taken over this store")
 
     def _beat(self) -> None:
-        while not self._released.wait(self.lease / 6):
+        while not self._released.wait(min(self.lease / 6, self.files.poll)):
             with contextlib.suppress(FleetoptError):  # `check` raises it if it lasts
-                self._renew()
+                if self.me.expires - time.time() < self.lease * 5 / 6:
+                    self._renew()
+                self.asked_to_stop |= self.files.read(self.key + STOP) is not None
+
+
+def _outwait(files: Files, waiting: Callable[[Claimant], None]) -> None:
+    first = live_claims(files)
+    while first and not any(each.is_local for each in first.values()):
+        waiting(next(iter(first.values())))
+        time.sleep(files.poll)
+        if live_claims(files) != first:
+            return
+
+
+def clear_dead_claims(files: Files) -> None:
+    """For a finished store, whose writer was killed just after its last commit."""
+    with contextlib.suppress(FleetoptError):  # it may be read-only
+        for name in files.names(FOLDER) if not live_claims(files) else ():
+            files.delete(f"{FOLDER}/{name}")
+
+
+def ask_to_stop(files: Files, wait: bool) -> bool:
+    """Leaves a note for the live writer, on whichever host. False if there is none."""
+    keys = set(live_claims(files))
+    if keys:
+        files.write({key + STOP: b"stop" for key in keys})
+    while wait and keys & set(live_claims(files)):
+        time.sleep(files.poll)
+    for key in keys - set(live_claims(files)):
+        files.delete(key + STOP)
+    return bool(keys)
 
 
 class TakenOver(FleetoptError):

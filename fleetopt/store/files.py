@@ -1,12 +1,13 @@
 """A store's files. A write is whole and durable when it returns, or it has not happened."""
 
 import contextlib
+import errno
 import os
 import uuid
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, BinaryIO, Protocol
 
 from fleetopt.errors import FleetoptError
 
@@ -15,6 +16,7 @@ PARTIAL = ".partial"
 
 class Files(Protocol):
     location: str  # fit to show
+    poll: float  # seconds between looks for a change
 
     def read(self, key: str) -> bytes | None: ...
 
@@ -23,6 +25,8 @@ class Files(Protocol):
     def delete(self, key: str) -> None: ...
 
     def names(self, folder: str = "") -> list[str]: ...
+
+    def folders(self, folder: str = "") -> list[str]: ...
 
     def zarr_store(self) -> Any: ...
 
@@ -36,6 +40,8 @@ def reported(location: str, doing: str) -> Iterator[None]:
 
 
 class Folder:
+    poll = 0.2
+
     def __init__(self, path: str | Path) -> None:
         self.location, self.path = str(path), Path(path).absolute()
 
@@ -53,8 +59,6 @@ class Folder:
             for folder in list(folders):
                 while not folder.exists():
                     folders.add(folder := folder.parent)
-            for folder in folders:
-                folder.mkdir(parents=True, exist_ok=True)
             list(pool.map(_replace, paths, paths.values()))
             list(pool.map(_sync_folder, folders))
 
@@ -74,6 +78,9 @@ class Folder:
             except NotADirectoryError:
                 return [self.path.name]
 
+    def folders(self, folder: str = "") -> list[str]:
+        return [name for name in self.names(folder) if os.path.isdir(self.path / folder / name)]
+
     def zarr_store(self) -> Any:
         from zarr.storage import LocalStore
 
@@ -83,7 +90,7 @@ class Folder:
 def _replace(path: Path, data: bytes) -> None:
     partial = path.with_name(f".{uuid.uuid4().hex}{PARTIAL}")
     try:
-        with open(partial, "wb") as file:
+        with _created(partial) as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
@@ -93,11 +100,22 @@ def _replace(path: Path, data: bytes) -> None:
         raise
 
 
+def _created(path: Path) -> BinaryIO:
+    for _ in range(5):  # another process may remove the folder while it is empty
+        with contextlib.suppress(FileNotFoundError):
+            return open(path, "wb")
+        path.parent.mkdir(parents=True, exist_ok=True)
+    return open(path, "wb")
+
+
 def _sync_folder(path: Path) -> None:
-    # Windows and some network file systems cannot sync a folder, and need not.
-    with contextlib.suppress(OSError):
+    try:
         handle = os.open(path, os.O_RDONLY)
         try:
             os.fsync(handle)
         finally:
             os.close(handle)
+    except OSError as error:
+        # Windows and some network file systems cannot sync a folder, and need not.
+        if error.errno in (errno.EIO, errno.ENOSPC, errno.EDQUOT):
+            raise

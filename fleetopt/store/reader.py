@@ -23,6 +23,7 @@ class Reader:
             self.root = read_root(self.files)  # it may have ended properly in between
             self.state = self.root.record.state.replace("running", "interrupted")
         self.record, self.location = self.root.record, self.files.location
+        self._sums: dict[int, Any] = {}
 
     def iteration(self, number: int | None) -> int:
         """Checks an iteration's number. None is the last, and negative ones count from the end."""
@@ -47,7 +48,7 @@ class Reader:
         if first >= stop:
             return np.zeros(0)
         if name == CHECKSUMS:
-            return self._checksums[first:stop]
+            return np.array([self._checksums(i) for i in range(first, stop)])
         values = self._read(name, slice(first, stop))
         for piece, (owner, index) in enumerate(layout.pieces(self.root.nodes)):
             for i in range(len(values)) if owner == name else ():
@@ -59,7 +60,7 @@ class Reader:
 
     def piece(self, piece: int, iteration: int) -> Any:
         """One column's worth of an iteration, or None if the run did not keep it."""
-        if self._checksums[iteration, piece] == NOT_STORED:
+        if self._checksums(iteration)[piece] == NOT_STORED:
             return None
         name, index = layout.pieces(self.root.nodes)[piece]
         values = self._read(name, (slice(iteration, iteration + 1), *index))[0, ...]
@@ -67,7 +68,7 @@ class Reader:
         return values
 
     def check(self, piece: int, iteration: int, values: Any) -> None:
-        if self._checksums[iteration, piece] not in (NOT_STORED, layout.checksum(values)):
+        if self._checksums(iteration)[piece] not in (NOT_STORED, layout.checksum(values)):
             name, _ = layout.pieces(self.root.nodes)[piece]
             raise self._damaged(name, f" at iteration {iteration}")
 
@@ -78,12 +79,15 @@ class Reader:
         values = self.row("design", self.iteration(iteration)).tolist()
         return dict(zip(self.labels("variable"), values, strict=True))
 
-    @cached_property
-    def _checksums(self) -> Any:
-        sums = self._read(CHECKSUMS, slice(None))
-        if (lost := sums[:, 0] == NOT_STORED).any():  # the first piece is always stored
-            raise self._damaged(CHECKSUMS, f" at iteration {np.argmax(lost)}")
-        return sums
+    def _checksums(self, iteration: int) -> Any:
+        """Read chunk by chunk, so that damage to a late one leaves the early iterations usable."""
+        size = layout.chunk_shape(self.root.nodes[CHECKSUMS])[0]
+        chunk, row = divmod(range(self.record.committed)[iteration], size)
+        if chunk not in self._sums:
+            self._sums[chunk] = self._read(CHECKSUMS, slice(chunk * size, (chunk + 1) * size))
+        if self._sums[chunk][row, 0] == NOT_STORED:  # the first piece is always stored
+            raise self._damaged(CHECKSUMS, f" at iteration {iteration}")
+        return self._sums[chunk][row]
 
     @cached_property
     def _store(self) -> Any:
@@ -100,4 +104,7 @@ class Reader:
             raise FleetoptError(f"{self.location}: cannot read '{name}': {error}") from error
 
     def _damaged(self, name: str, where: str) -> Damaged:
-        return Damaged(f"{self.location}: a chunk of '{name}' is missing or damaged{where}")
+        return Damaged(
+            f"{self.location}: a chunk of '{name}' is missing or damaged{where}; "
+            "`fleetopt verify` shows what can be saved"
+        )

@@ -1,10 +1,10 @@
 """A store at an fsspec URL, such as s3://bucket/run.zarr. An object is put whole or not at all."""
 
 import contextlib
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 from fleetopt.errors import FleetoptError, InputError
 from fleetopt.store.files import Files, Folder
@@ -20,11 +20,12 @@ def open_files(location: str | Path) -> Files:
 
 
 class Remote:
+    poll = 1.0
+
     def __init__(self, url: str) -> None:
         import fsspec
 
-        parts = urlsplit(url)
-        if "@" in parts.netloc or parts.query:
+        if re.search(r"://[^/]*@|://[^/]*:[^/]*[^\d/].*@|\?", url):
             raise InputError(
                 "a store's URL would show in logs, so it cannot hold credentials or options; "
                 "give them in the environment"
@@ -33,10 +34,12 @@ class Remote:
         try:
             self.system, self.path = fsspec.url_to_fs(self.location, use_listings_cache=False)
         except ImportError as error:
-            needed = "pip install 'fleetopt[s3]'" if parts.scheme == "s3" else error
+            needed = "pip install 'fleetopt[s3]'" if url.startswith("s3") else error
             raise InputError(f"{url}: a package is missing: {needed}") from None
         except ValueError as error:
             raise InputError(f"{url}: {error}") from None
+        except OSError as error:  # some file systems connect at once
+            raise FleetoptError(f"{url}: cannot connect: {error}") from error
 
     @contextlib.contextmanager
     def _reported(self, doing: str) -> Iterator[None]:
@@ -65,7 +68,16 @@ class Remote:
             return sorted(path.rpartition("/")[2] for path in found if path != inside)
         return []
 
+    def folders(self, folder: str = "") -> list[str]:
+        inside = f"{self.path}/{folder}".rstrip("/")
+        with self._reported("list its files"), contextlib.suppress(FileNotFoundError):
+            found = [e["name"] for e in self.system.ls(inside, detail=True) if e["type"] != "file"]
+            paths = {path.rstrip("/") for path in found} - {inside}
+            return sorted(path.rpartition("/")[2] for path in paths)
+        return []
+
     def zarr_store(self) -> Any:
         from zarr.storage import FsspecStore
 
-        return FsspecStore.from_url(self.location, read_only=True)
+        options = {"use_listings_cache": False}
+        return FsspecStore.from_url(self.location, storage_options=options, read_only=True)

@@ -41,6 +41,8 @@ class Record:
     committed: int = 0  # iterations, the start among them
     objective: float | None = None
     max_violation: float | None = None
+    attachments: dict[str, str] = field(default_factory=dict)  # the files that the problem names
+    start: list[float] = field(default_factory=list)  # a warm start; empty for the file's own
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Root:
                 "metadata": dict(sorted(self.nodes.items(), key=lambda n: (n[0].count("/"), n[0]))),
             },
         }
-        attributes["checksum"] = _checksum(document)
+        attributes["checksum"] = checksum_of(document)
         return encoded(document)
 
 
@@ -69,7 +71,7 @@ def encoded(document: Any) -> bytes:
     return json.dumps(document, allow_nan=False).encode()
 
 
-def _checksum(document: Any) -> str:
+def checksum_of(document: Any) -> str:
     return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()
 
 
@@ -78,10 +80,15 @@ def is_vacant(files: Files) -> bool:
     return all(name == "claims" or name.endswith(PARTIAL) for name in files.names())
 
 
+def has_arrays(files: Files) -> bool:
+    """Tells a store that has lost its root from a folder that never was one."""
+    return "checksums" in files.names("optimiser")
+
+
 def read_root(files: Files) -> Root:
     where, data = files.location, files.read(KEY)
     if data is None:
-        if "checksums" in files.names("optimiser"):
+        if has_arrays(files):
             raise Damaged(f"{where}: {KEY} is missing")
         found = "there is no store here" if is_vacant(files) else "this is not a fleetopt store"
         raise InputError(f"{where}: {found}")
@@ -89,8 +96,8 @@ def read_root(files: Files) -> Root:
         document = json.loads(data)
         attributes = document["attributes"]
         version, stated = attributes["fleetopt_format"], attributes.pop("checksum", None)
-    except (ValueError, KeyError, TypeError):
-        if "checksums" in files.names("optimiser"):
+    except (ValueError, KeyError, TypeError, AttributeError):
+        if has_arrays(files):
             raise Damaged(f"{where}: {KEY} is damaged") from None
         raise InputError(f"{where}: this is not a fleetopt store") from None
     if version != FORMAT:
@@ -98,7 +105,7 @@ def read_root(files: Files) -> Root:
             f"{where}: the store has format {version}, and this fleetopt reads format {FORMAT}; "
             "upgrade fleetopt"
         )
-    if stated != _checksum(document):
+    if stated != checksum_of(document):
         raise Damaged(f"{where}: {KEY} is damaged: it does not match its checksum")
     known = {key: attributes[key] for key in Record.__dataclass_fields__ if key in attributes}
     return Root(Record(**known), document["consolidated_metadata"]["metadata"])

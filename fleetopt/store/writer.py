@@ -1,6 +1,6 @@
 """Creates a store and commits iterations to it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -9,8 +9,8 @@ import numpy as np
 
 from fleetopt.errors import InputError
 from fleetopt.store import layout
-from fleetopt.store.claim import Claim
-from fleetopt.store.files import Files
+from fleetopt.store.claim import Claim, Claimant
+from fleetopt.store.files import PARTIAL, Files, Folder
 from fleetopt.store.layout import CHECKSUMS, LABELS, NOT_STORED, SERIES
 from fleetopt.store.reader import Reader
 from fleetopt.store.root import KEY, Record, Root, encoded, is_vacant
@@ -29,8 +29,8 @@ def refuse_occupied(files: Files) -> None:
 
 
 @contextmanager
-def claimed(files: Files) -> Iterator[Claim]:
-    claim = Claim(files)
+def claimed(files: Files, waiting: Callable[[Claimant], None] | None = None) -> Iterator[Claim]:
+    claim = Claim(files, waiting)
     try:
         yield claim
     finally:
@@ -58,6 +58,7 @@ class Writer:
         sums = {name: layout.checksum(np.array(labels[name], dtype="T")) for name in LABELS}
         writer = Writer(claim, Root(replace(record, label_checksums=sums), nodes))
         writer._publish(writer.root, list(nodes))
+        writer._settle_in()
         return writer
 
     @staticmethod
@@ -68,7 +69,17 @@ class Writer:
                 writer._stages[name].encode(first, reader.rows(name, first, count))
         writer._publish(reader.root, list(SERIES))  # a kill may have left their shapes ahead
         writer.mark("running")
+        writer._settle_in()
         return writer
+
+    def _settle_in(self) -> None:
+        """Sweeps up after killed writers, and sets aside the room for a last word."""
+        if isinstance(self.files, Folder):
+            for folder in ("", *self.root.nodes):
+                for name in self.files.names(folder):
+                    if name.endswith(PARTIAL):
+                        self.files.delete(f"{folder}/{name}".lstrip("/"))
+            self.claim.reserve(len(self.root.encoded()) + 2**15)
 
     def commit(self, rows: Mapping[str, Any], state: str, warnings: Sequence[str] = ()) -> None:
         """Adds one iteration. `rows` has a row for each series; the responses may be None."""
@@ -105,13 +116,16 @@ class Writer:
         self._publish(Root(record, nodes), list(SERIES))
 
     def mark(self, state: str, message: str = "") -> None:
+        if state == "failed":
+            self.claim.free_reserve()
         self._publish(
             replace(self.root, record=replace(self.root.record, state=state, message=message)), []
         )
 
     def _publish(self, root: Root, changed: list[str]) -> None:
-        self.claim.check()
-        self.files.write({f"{name}/{KEY}": encoded(root.nodes[name]) for name in changed})
+        if changed:
+            self.claim.check()
+            self.files.write({f"{name}/{KEY}": encoded(root.nodes[name]) for name in changed})
         self.claim.check()
         self.files.write({KEY: root.encoded()})
         self.root = root

@@ -1,12 +1,13 @@
-"""`run` and `resume`."""
+"""`run`, `resume` and `stop`."""
 
 from collections.abc import Callable
 from pathlib import Path
 
 from fleetopt.cluster.launch import Where
-from fleetopt.master.control import Control, Progress
+from fleetopt.errors import InputError
+from fleetopt.master.control import Control, Progress, log
 from fleetopt.verbs.problems import read_and_warn
-from fleetopt.verbs.stores import Result, result_of
+from fleetopt.verbs.stores import Result, Status, open_store, result_of, status
 
 
 def default_store(file: str | Path) -> str:
@@ -19,20 +20,29 @@ def run(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
+    cluster: str | Path | None = None,
     max_iterations: int | None = None,
+    time_limit: float | str | None = None,
     responses: str = "all",
+    resume: bool = False,
+    start_from: str | Path | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Optimises a problem file into a new store, by default `<file's name>.zarr`.
 
     Check the result's `state`: only "converged" is an optimum. `responses` is "all", "last"
-    or "none". `progress` is called after each commit.
+    or "none". `progress` is called after each commit. With `resume`, a store that exists is
+    continued if it is of the same problem. `start_from` is a store whose design is the start.
     """
-    from fleetopt.master.session import begin
+    control = Control(max_iterations, progress, time_limit)
+    from fleetopt.master.session import begin, holds_run_of, take_up
 
-    where, control = Where(workers, scheduler), Control(max_iterations, progress)
+    where, problem = Where(workers, scheduler, cluster), read_and_warn(file)
     store = default_store(file) if store is None else store
-    begin(read_and_warn(file), store, responses, where, control)
+    if resume and holds_run_of(store, problem):
+        take_up(store, where, control)
+    else:
+        begin(problem, store, responses, where, control, start_from)
     return result_of(store)
 
 
@@ -41,11 +51,48 @@ def resume(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
+    cluster: str | Path | None = None,
     max_iterations: int | None = None,
+    time_limit: float | str | None = None,
+    from_iteration: int | None = None,
+    into: str | Path | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Continues a run from its last commit. A finished run is returned as it is."""
-    from fleetopt.master.session import take_up
+    """Continues a run from its last commit. A finished run is returned as it is.
 
-    take_up(store, Where(workers, scheduler), Control(max_iterations, progress))
-    return result_of(store)
+    With `from_iteration`, the run goes on from there in the new store `into`, by default
+    `<store's name>-from-<iteration>.zarr`, and `store` is only read.
+    """
+    control = Control(max_iterations, progress, time_limit)
+    from fleetopt.master.session import branch_off, take_up
+
+    where, written = Where(workers, scheduler, cluster), written_store(store, from_iteration, into)
+    if from_iteration is None:
+        take_up(store, where, control)
+    else:
+        branch_off(store, from_iteration, written, where, control)
+    return result_of(written)
+
+
+def written_store(
+    store: str | Path, from_iteration: int | None, into: str | Path | None
+) -> str | Path:
+    if from_iteration is None:
+        if into is not None:
+            raise InputError("a resumed run gets a new store only with --from-iteration")
+        return store
+    if into is not None:
+        return into
+    reader = open_store(store)
+    name = reader.location if "://" in reader.location else str(Path(reader.location).resolve())
+    return f"{name.removesuffix('.zarr')}-from-{reader.iteration(from_iteration)}.zarr"
+
+
+def stop(store: str | Path, *, wait: bool = True) -> Status:
+    """Asks a run, on any host, to stop at its next commit, and waits until it has."""
+    from fleetopt.store.claim import ask_to_stop
+
+    reader = open_store(store)
+    if not ask_to_stop(reader.files, wait):
+        log.info("%s is not running", reader.location)
+    return status(store)

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fleetopt.errors import InputError
+from fleetopt.master.control import log
 from fleetopt.views.table import Table
 
 if TYPE_CHECKING:
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
     from fleetopt.store.reader import Reader
 
 HISTORY = ("iteration", "objective", "max_violation", "optimality", "evaluations")
+LISTED = ("store", "state", "iterations", "measure", "objective", "max_violation", "name")
 
 
 @dataclass(frozen=True)
@@ -91,3 +94,37 @@ def history(store: str | Path, *, timings: bool = False) -> "pd.DataFrame":
 def design(store: str | Path, iteration: int | None = None) -> dict[str, float]:
     """The design at an iteration, by default the last, in the form that `analyse` takes."""
     return open_store(store).design(iteration)
+
+
+def fault_table(store: str | Path) -> Table:
+    from fleetopt.store.audit import Fault, faults_in
+
+    return Table(Fault._fields, faults_in(store))
+
+
+def verify(store: str | Path) -> "pd.DataFrame":
+    """One row for each missing or damaged file of a store, so a sound one gives none."""
+    return fault_table(store).frame()
+
+
+def run_table(folder: str | Path) -> Table:
+    from fleetopt.store.root import Damaged
+    from fleetopt.store.search import stores_in
+
+    rows: list[tuple[Any, ...]] = []
+    for store in stores_in(folder):
+        try:
+            reader = open_store(store)
+        except Damaged:
+            rows.append((store, "damaged", *[None] * (len(LISTED) - 2)))
+        except InputError as error:
+            log.info("%s", error)
+        else:
+            fields = vars(status_of(reader)) | {"measure": reader.record.measure}
+            rows.append(tuple(fields[column] for column in LISTED))
+    return Table(LISTED, rows)
+
+
+def list_runs(folder: str | Path = ".") -> "pd.DataFrame":
+    """One row for each store in a folder or the folders below it."""
+    return run_table(folder).frame()

@@ -3,7 +3,7 @@
 import logging
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fleetopt.errors import InputError
@@ -21,7 +21,8 @@ class _ToStandardError(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if not getattr(record, "file_only", False):
             # Looked up each time, since the live line redirects it.
-            print(self.format(record), file=sys.stderr, flush=True)
+            with suppress(OSError):  # a lost terminal or a full log must not end the run
+                print(self.format(record), file=sys.stderr, flush=True)
 
 
 def _attach(handler: logging.Handler) -> None:
@@ -31,7 +32,7 @@ def _attach(handler: logging.Handler) -> None:
 
 def log_to_standard_error() -> None:
     log.setLevel(logging.INFO)
-    log.propagate = False
+    log.propagate = logging.raiseExceptions = False
     _attach(_ToStandardError())
 
 
@@ -61,11 +62,16 @@ def shown_progress() -> Iterator[Callable[[Progress], None]]:
     from rich.console import Console
     from rich.status import Status
 
-    with ExitStack() as stack:
-        live = stack.enter_context(Status("starting", console=Console(stderr=True, soft_wrap=True)))
+    live = Status("starting", console=Console(stderr=True, soft_wrap=True))
 
-        def show(now: Progress) -> None:
+    def show(now: Progress) -> None:
+        with suppress(OSError):
             live.update(_line(now))
-            log_in_file_only(_line(now))
+        log_in_file_only(_line(now))
 
+    live.start()
+    try:
         yield show
+    finally:
+        with suppress(OSError):
+            live.stop()

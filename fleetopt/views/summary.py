@@ -59,6 +59,34 @@ def summary_lines(reader: "Reader") -> Iterator[str]:
     yield from closing_lines(reader)
 
 
+def readable_runs(table: Table) -> Table:
+    rows = [
+        (
+            store,
+            state,
+            "" if count is None else count,
+            "" if objective is None else figure(objective, MEASURES[measure], 6),
+            "" if violation is None else f"{violation:.1e}",
+            name or "",
+        )
+        for store, state, count, measure, objective, violation, name in table.rows
+    ]
+    return Table(tuple(column for column in table.columns if column != "measure"), rows)
+
+
+def verdict_lines(store: str, faults: Table) -> Iterator[str]:
+    if not faults.rows:
+        yield printable(f"{store}: every file is as it was committed")
+        return
+    yield from (printable(f"{store}: {file} is {fault}") for file, fault, _ in faults.rows)
+    spoiled = [first for *_, first in faults.rows if first is not None]
+    if not spoiled or min(spoiled):
+        last = min(spoiled) - 1 if spoiled else -1
+        yield f"Iterations 0 to {last} are whole." if spoiled else "Every iteration is whole."
+        command = f"fleetopt resume {shlex.quote(store)} --from-iteration {last}"
+        yield f"Go on in a new store with: {command}"
+
+
 def _governing(reader: "Reader") -> Table:
     """Limits by their share of the multipliers, each with its weightiest constraint."""
     last = reader.iteration(None)

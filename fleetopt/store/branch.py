@@ -1,0 +1,46 @@
+"""Copies the first iterations of one store into a new one."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fleetopt.store import layout
+from fleetopt.store.claim import Claim
+from fleetopt.store.layout import CHECKSUMS, LABELS, SERIES
+from fleetopt.store.reader import Reader
+from fleetopt.store.root import FINISHED
+from fleetopt.store.writer import Writer
+
+
+def branch(source: Reader, last: int, claim: Claim) -> None:
+    """Commit by commit, so that a copy that is cut short is a shorter store of the same run."""
+    record = source.record
+    small = [name for name, each in SERIES.items() if each.rows_per_chunk > 1 and name != CHECKSUMS]
+    columns = {name: source.rows(name, 0, last + 1) for name in small}
+    empty = replace(
+        record,
+        state="running",
+        message="",
+        warnings=[],
+        committed=0,
+        objective=None,
+        max_violation=None,
+    )
+    writer = Writer.create(claim, empty, {name: source.labels(name) for name in LABELS})
+    for i in range(last + 1):
+        rows = {name: column[i] for name, column in columns.items()}
+        rows |= {layout.STATE: source.row(layout.STATE, i), "response": _responses(source, i)}
+        if i == record.committed - 1 and record.state in FINISHED:
+            writer.commit(rows, record.state, record.warnings)
+        else:
+            writer.commit(rows, "running")
+
+
+def _responses(source: Reader, iteration: int) -> Any:
+    blocks = [
+        source.piece(piece, iteration)
+        for piece, (name, _) in enumerate(layout.pieces(source.root.nodes))
+        if name == "response"
+    ]
+    return np.concatenate(blocks) if blocks and blocks[0] is not None else None
