@@ -22,6 +22,7 @@ def record_of(inspection: Inspection, responses: str) -> Record:
         name=problem.name,
         problem_file=Path(problem.file).name,
         problem=problem.text,
+        attachments=dict(problem.attachments),
         measure=inspection.measure.name,
         variables=len(problem.variables),
         constraints=inspection.constraints.count(),

@@ -65,6 +65,7 @@ def holds_run_of(store: str | Path, problem: Problem) -> bool:
     stored = parse_document(record.problem, record.problem_file)
     given = parse_document(problem.text, problem.file)
     changed = [f"`{key}`" for key in {**given, **stored} if given.get(key) != stored.get(key)]
+    changed += [n for n, text in problem.attachments.items() if record.attachments.get(n) != text]
     if changed:
         raise InputError(
             f"{reader.location} was made from a different problem: {problem.file} differs in "
@@ -117,7 +118,7 @@ def _go_on(claim: Claim, reader: Reader, where: Where, control: Control) -> None
 
 
 def stored_problem(record: Record) -> Problem:
-    return parse_problem(record.problem, record.problem_file)
+    return parse_problem(record.problem, record.problem_file, attachments=record.attachments)
 
 
 def stored_inspection(record: Record) -> Inspection:
