@@ -72,7 +72,8 @@ class Farm:
     def _gather(self, futures: list[Any]) -> list[Any]:
         async def gathered() -> list[Any]:
             try:
-                return list(await self.client.gather(futures, asynchronous=True))
+                # The client's own gather leaves tracebacks behind when it is given up.
+                return await asyncio.gather(*futures)
             except (FleetoptError, KilledWorker):
                 raise
             except Exception as error:

@@ -1,0 +1,18 @@
+# fleetopt run bridge.yaml --cluster slurm.yaml       needs: pip install 'fleetopt[jobqueue]'
+kind: slurm
+workers: 8                # or {min: 4, max: 32} to follow the load
+cores: 4                  # of each job, with one worker on each core
+memory: 8 GB              # of each job
+walltime: 01:00:00        # workers retire just before it, and new jobs take their place
+
+# The scheduler listens on loopback until you name the network that the nodes share.
+# interface: ib0          # on the master and the nodes; or `listen: ADDRESS` of the master
+
+# queue: compute          # the partition
+# account: bridges
+# prologue: [module load python]
+# directives: [--constraint=icelake]
+# omit: [--mem]           # leaves out the #SBATCH lines that hold this text
+# python: /path/to/venv/bin/python      # default: the one that runs fleetopt
+# logs: fleetopt-logs
+# shared: .               # a folder that the nodes see, for this run's TLS key
