@@ -49,3 +49,7 @@ services:
     stop_grace_period: 1m
     depends_on:
       scheduler: {condition: service_healthy}
+
+secrets:
+  certificate.pem: {file: "${PWD}/keys/certificate.pem"}
+  key.pem: {file: "${PWD}/keys/key.pem"}

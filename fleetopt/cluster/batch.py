@@ -16,7 +16,7 @@ from typing import Any
 
 from fleetopt.cluster.description import Batch
 from fleetopt.cluster.keys import Keys, new_keys, security
-from fleetopt.cluster.pool import log, loopback_hint, scheduler_options
+from fleetopt.cluster.pool import log, loopback_hint, scheduler_options, worker_host
 from fleetopt.cluster.settings import NO_DASHBOARD, ONE_THREAD
 from fleetopt.errors import FleetoptError
 
@@ -42,6 +42,7 @@ def check(entry: Batch) -> None:
 
 def job_class(kind: str) -> Any:
     import dask_jobqueue
+    from distributed import Status
 
     base: Any = getattr(dask_jobqueue, f"{kind.upper()}Cluster").job_cls
 
@@ -49,6 +50,10 @@ def job_class(kind: str) -> Any:
         def __init__(self, *arguments: Any, security: Any = None, **options: Any) -> None:
             # dask-jobqueue would write the keys' paths unquoted; `job_options` has them.
             super().__init__(*arguments, **options)
+
+        async def close(self) -> None:
+            await super().close()
+            self.status = Status.closed  # which Dask asserts, and dask-jobqueue leaves out
 
     return Job
 
@@ -59,6 +64,8 @@ def job_options(entry: Batch, keys: Keys | None) -> dict[str, Any]:
     stagger = min(margin / 2, lifetime / 10, (entry.walltime - lifetime) / 2)
     flags = ["--lifetime", f"{lifetime:.0f}s", "--lifetime-stagger", f"{stagger:.0f}s"]
     flags += ["--no-dashboard", "--dashboard-address", NO_DASHBOARD]
+    if host := worker_host(entry):
+        flags += ["--host", host]
     # Dask would pause a worker near its limit and wait for memory that never comes free.
     flags += ["--memory-limit", "0", *(keys.flags() if keys else [])]
     hours, minutes = divmod(math.ceil(entry.walltime / 60), 60)

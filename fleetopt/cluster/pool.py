@@ -46,8 +46,15 @@ def scheduler_options(entry: Reaching, security: Any) -> dict[str, Any]:
     }
 
 
+def worker_host(entry: Reaching) -> str | None:
+    """Left to itself, a worker listens on every interface, even for a scheduler on loopback."""
+    host = entry.listen or LOOPBACK
+    is_loopback = host.startswith("127.") or host in ("localhost", "::1")
+    return host if is_loopback and not entry.interface else None
+
+
 def loopback_hint(entry: Reaching) -> str:
-    if entry.listen or entry.interface:
+    if not worker_host(entry):
         return ""
     return (
         ". The scheduler listens on loopback, which other machines cannot reach; "

@@ -13,7 +13,7 @@ from typing import Any
 
 from fleetopt.cluster.description import Ssh
 from fleetopt.cluster.keys import Keys, new_keys, security
-from fleetopt.cluster.pool import log, loopback_hint, scheduler_options
+from fleetopt.cluster.pool import log, loopback_hint, scheduler_options, worker_host
 from fleetopt.cluster.settings import NO_DASHBOARD, ONE_THREAD
 from fleetopt.errors import FleetoptError
 
@@ -140,6 +140,7 @@ class Hosts:
             "death_timeout": 60,
             "dashboard": False,
             "dashboard_address": NO_DASHBOARD,
+            "host": worker_host(self.entry),
             "interface": self.entry.interface,
             "security": self.keys.options() if self.keys else None,
         }
