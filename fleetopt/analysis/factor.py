@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
+from fleetopt.analysis.substitution import Substitution
 from fleetopt.arrays import Floats
 from fleetopt.errors import Unanalysable
 from fleetopt.model.assembly import Assembly
@@ -31,9 +32,10 @@ class Factor:
                 self.most_moved(self.freedoms.displacements(1.0 * (self.diagonal <= 0)))
             )
         try:
-            self._lu = factorised(stiffness)
+            self._lu = Substitution(factorised(stiffness))
         except RuntimeError:  # exactly singular: stiffen it a little, only to find the motion
-            self._lu = factorised((stiffness + sp.diags_array(1e-13 * self.diagonal)).tocsc())
+            stiffened = (stiffness + sp.diags_array(1e-13 * self.diagonal)).tocsc()
+            self._lu = Substitution(factorised(stiffened))
             self._mechanism(self.most_moved(self._softest()[0]))
         motion, softness = self._softest()
         if not softness > MECHANISM:

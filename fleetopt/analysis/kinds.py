@@ -26,7 +26,7 @@ ANALYSES: dict[str, type[Analysis]] = {"static": Static, "loss": Loss, "nonlinea
 ADDITIONS: tuple[Any, ...] = (Swings, Traffic, Frequencies, Buckling)
 
 # A task should take well over a Dask round trip, and a linear loss takes far less.
-LINEAR_PER_BATCH = 72
+LINEAR_PER_BATCH = 160
 COSTLY_PER_BATCH = 12
 
 
@@ -36,7 +36,8 @@ class Sum:
     responses: Floats  # (stations, models); NaN on what is lost or not yet built
 
     def gradients(self, stations: Indices, models: Indices) -> Floats:
-        return np.sum([part.gradients(stations, models) for part in self.parts], axis=0)
+        first, *rest = (part.gradients(stations, models) for part in self.parts)
+        return sum(rest, first)
 
 
 @dataclass(frozen=True)
@@ -58,10 +59,8 @@ class Part:
         except Unanalysable as failure:
             stage = f"in stage '{scenario.name}', " * bool(scenario.stage)
             raise Unanalysable(stage + failure.reason, failure.item) from None
-        responses = parts[0].responses.copy()
-        for part in parts[1:]:
-            responses += part.responses
-        if not np.isfinite(responses).all():
+        responses = sum((part.responses for part in parts[1:]), parts[0].responses)
+        if not np.isfinite(responses.sum()):
             raise Unanalysable(f"a response in scenario '{scenario.name}' is not finite")
         if scenario.stage:
             responses[~system.stations.standing(stations, system.assembly.variant)] = np.nan

@@ -12,8 +12,7 @@ from fleetopt.analysis.system import System
 from fleetopt.arrays import Flags, Floats, Indices
 from fleetopt.errors import Unanalysable
 from fleetopt.model.model import Model
-from fleetopt.model.ragged import total
-from fleetopt.model.stations import Station, Stations
+from fleetopt.model.stations import BASE, SUPPORT, Station, Stations
 from fleetopt.model.variant import Variant
 
 # 1 - k bᵀz is the share of a push that the rest of the structure carries.
@@ -39,8 +38,9 @@ def lost_bars(model: Model, scenario: int, models: range) -> tuple[Indices, Indi
 def pushes_along(system: System, bars: Indices, elongation: Floats) -> Floats:
     """A unit push along each bar, as a column of forces."""
     rows, dofs = system.assembly.rows, system.model.families["bars"].dofs[bars]
-    keys = np.arange(len(bars))[:, None] * rows + dofs
-    return total(keys.ravel(), elongation.ravel(), rows * len(bars)).reshape(len(bars), -1).T
+    forces = np.zeros((rows, len(bars)))
+    np.add.at(forces, (dofs, np.arange(len(bars))[:, None]), elongation)
+    return forces
 
 
 class Damage:
@@ -60,7 +60,10 @@ class Damage:
         both = self.filled[:, :, None] & self.filled[:, None, :]
         self._inverse = both * np.linalg.inv(self._checked(np.eye(both.shape[1]) - both * carried))
         self.influence = system.recovery[stations] @ self.z  # (stations, bars)
-        self.influence -= assembly.pushed_supports(system.stations, stations, self.bars)
+        supports = np.flatnonzero(np.isin(system.stations.family[stations], (SUPPORT, BASE)))
+        self.influence[supports] -= assembly.pushed_supports(
+            system.stations, stations[supports], self.bars
+        )
 
     def forces(self, displacements: Floats) -> Floats:
         """k bᵀu of each bar. Shape (bars, columns)."""
@@ -111,10 +114,27 @@ class Damage:
         result -= tangent.pushed_supports(
             system.stations, chosen, self.bars[slots[case]], alpha[case]
         )
-        result -= tangent.work(*system.adjoints(chosen), of_intact + of_push, case)
+        result -= tangent.work(*self._adjoints(stations), of_intact + of_push, case)
         return result + np.einsum(
             "ri,riv->rv", self.influence[stations[:, None], slots[case]], of_alpha[case]
         )
+
+    def _adjoints(self, stations: Indices) -> tuple[Floats, Indices]:
+        """As `System.adjoints`, but a lost bar's is a multiple of its z and needs no solve."""
+        every = self.system.stations
+        _, first, column = np.unique(
+            every.point[self.stations[stations]], return_index=True, return_inverse=True
+        )
+        own = stations[first]
+        chosen = self.stations[own]
+        known = (every.family[chosen] == "bars") & np.isin(every.number[chosen], self.bars)
+        slot = np.searchsorted(self.bars, every.number[chosen[known]])
+        stretch = (self._elongation[slot] * self.z[self._dofs[slot], slot[:, None]]).sum(axis=1)
+        scaled = self.z[:, slot] * (
+            self.influence[own[known], slot] / np.where(stretch, stretch, 1.0)
+        )
+        solved = self.system.factor.solve(self.system.recovery[chosen[~known]].T.toarray(order="C"))
+        return np.hstack([scaled, solved]), np.argsort(np.argsort(~known, kind="stable"))[column]
 
     def _checked(self, share: Floats) -> Floats:
         """Near a mechanism 1 - k bᵀz cancels, so it is then summed from the others' energy."""
@@ -155,9 +175,13 @@ class Loss:
         initial = system.assembly.elements["bars"].initial[damage.bars, 0, scenario]
         self.forces = (damage.forces(self.intact.displacements)[:, 0] + initial)[damage.slots]
         alpha = damage.amplitudes(self.forces[:, :, None], np.arange(len(models)))[:, :, 0]
-        self.responses = self.intact.responses
-        for slot, size in zip(damage.slots.T, alpha.T, strict=True):
-            self.responses = self.responses + damage.influence.take(slot, axis=1) * size
+        single = np.array_equal(damage.slots, np.arange(len(models))[:, None])
+        self.responses = (
+            damage.influence if single else damage.influence[:, damage.slots[:, 0]]
+        ) * alpha[:, 0]
+        self.responses += self.intact.responses
+        for slot, size in zip(damage.slots.T[1:], alpha.T[1:], strict=True):
+            self.responses += damage.influence[:, slot] * size
 
     def gradients(self, stations: Indices, models: Indices) -> Floats:
         used, case = np.unique(models, return_inverse=True)

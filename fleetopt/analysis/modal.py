@@ -8,6 +8,7 @@ import numpy as np
 
 from fleetopt.analysis.eigen import clusters, lowest
 from fleetopt.analysis.factor import factorised
+from fleetopt.analysis.substitution import Substitution
 from fleetopt.analysis.system import System
 from fleetopt.arrays import Floats, Indices
 from fleetopt.errors import Unanalysable
@@ -91,7 +92,7 @@ class Modes:
         # Just off λ the matrix is regular, and what that amplifies is projected out again.
         shifted = (assembly.stiffness - self.values[mode] * (1 - 1e-11) * self._matrix).tocsc()
         factor = self.system.keep(
-            (self, "shifted", mode), lambda: factorised(shifted, definite=False)
+            (self, "shifted", mode), lambda: Substitution(factorised(shifted, definite=False))
         )
 
         def solve(forces: Floats) -> Floats:

@@ -88,7 +88,7 @@ class System:
     def adjoints(self, stations: Indices) -> tuple[Floats, Indices]:
         """K⁻¹ times each distinct station's recovery row, and the column of each station."""
         rows, column = self.distinct(stations)
-        return self.factor.solve(rows.toarray().T), column
+        return self.factor.solve(rows.T.toarray(order="C")), column
 
     def through(
         self, solve: Callable[[Floats], Floats], rows: sp.csr_array, pseudo: Floats
@@ -98,7 +98,7 @@ class System:
         if count > tangent.dependence.count:
             return rows @ solve(tangent.as_forces(pseudo))
         return tangent.work(
-            solve(rows.toarray().T),
+            solve(rows.T.toarray(order="C")),
             np.arange(count),
             pseudo[:, None],
             np.zeros(count, dtype=np.int64),

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fleetopt.arrays import Floats, Indices
 from fleetopt.checks.inspection import Findings, Inspection
-from fleetopt.checks.screening import shortlist
+from fleetopt.checks.screening import most_rows, shortlist
 from fleetopt.errors import Unanalysable
 from fleetopt.optimise.functions import NO_ROWS, Gradients, Space, Values
 from fleetopt.problem.definition import Variable
@@ -59,7 +59,7 @@ class Gathering:
         values = np.concatenate([found.values for found in findings])
         # Every rule goes along: they are cheap, and a step that breaks one may have no analysis.
         rules = len(self.inspection.problem.rules)
-        most = 300 + 8 * len(design)
+        most = most_rows(len(design))
         keep = rules + shortlist(values[rules:], self.constraints.families(rows[rules:]), most)
         keep = np.concatenate([np.arange(rules), keep[np.argsort(rows[keep])]])
         return Values(

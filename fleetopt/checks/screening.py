@@ -6,6 +6,12 @@ from fleetopt.arrays import Floats, Indices
 
 BAND = 0.15  # how near its limit a constraint must be
 WORST_MODELS = 3  # kept for each bound
+ROWS_PER_VARIABLE = 2.0
+SPARE_ROWS = 200
+
+
+def most_rows(variables: int) -> int:
+    return int(SPARE_ROWS + ROWS_PER_VARIABLE * variables)
 
 
 def near_limit(values: Floats) -> Indices:

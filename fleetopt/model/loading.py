@@ -3,13 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from fleetopt.arrays import Flags, Indices, Numbers
 from fleetopt.model.parameters import STEP, Parameters, Reading
-from fleetopt.model.ragged import matches, total
+from fleetopt.model.ragged import matches, summing, total
 from fleetopt.problem.definition import (
     DOFS,
     LineLoad,
@@ -131,8 +131,7 @@ class UnitLoads:
 
     def integral(self, order: int, rows: Indices, distance: Numbers, along: Numbers) -> Numbers:
         def past(fractions: Numbers, power: int) -> Numbers:
-            gap = distance[:, None] - self.length[rows, None] * fractions
-            return np.where(gap.real > STEP, gap**power, 0.0) / math.factorial(power)
+            return _past(distance[:, None] - self.length[rows, None] * fractions, power)
 
         lanes = -np.diff(past(np.linspace(0, 1, self.segments + 1), order), axis=1)
         points = past(np.linspace(1e-9, 1 - 1e-9, 2 * self.segments + 1), order - 1)
@@ -152,38 +151,62 @@ class SpanLoads:
         mass_per_length: Numbers,
     ) -> None:
         row, entry = matches(table.element, elements)
-        given = read.rows(row)(table.slots[entry])
-        factors = given[:, 9:]
+        given, count = read.rows(row)(table.slots[entry]), len(elements)
+        factors, add = given[:, 9:], summing(row, count)
         # Each of shape (rows, columns).
         self.prestress_factor, self.warming, self.gradient = (
-            total(row, given[:, [i]] * factors, len(elements)) for i in (6, 7, 8)
+            add @ (given[:, i, None] * factors) for i in (6, 7, 8)
         )
 
-        weight = GRAVITY * given[:, 5] * mass_per_length[row]
-        intensity = given[:, :3] - weight[:, None] * np.array([0.0, 0.0, 1.0])
-        start, end, acts = _covered(x[row], given[:, 3], given[:, 4])
-        acts &= intensity.any(axis=1)
-        self._row = row[acts]
-        self._start, self._end = (start * length[row])[acts], (end * length[row])[acts]
-        self._intensity, self._factors = intensity[acts], factors[acts]
+        intensity = given[:, :3].astype(np.result_type(given, mass_per_length))
+        intensity[:, 2] -= GRAVITY * given[:, 5] * mass_per_length[row]
+        start, end, acts, whole = _covered(x[row], given[:, 3], given[:, 4])
+        # Loads on the whole of an element, which most are, add up to one along each axis.
+        self._uniform = {
+            axis: add @ ((whole * intensity[:, axis])[:, None] * factors)
+            for axis in range(3)
+            if axis == 2 or intensity[:, axis].any()
+        }
+        part = np.flatnonzero(acts & ~whole & intensity.any(axis=1))
+        self._row = row[part]
+        self._start, self._end = start[part] * length[self._row], end[part] * length[self._row]
+        self._intensity, self._factors = intensity[part], factors[part]
 
     def integral(self, order: int, rows: Indices, distance: Numbers, along: Numbers) -> Numbers:
         """The load along the vectors `along`, integrated `order` times up to `distance`.
 
         For q on [a, b] that is q (<s - a>^n - <s - b>^n) / n!. Shape (rows, scenarios).
         """
+        reach = _power(distance, order)
+        result: Any = sum(
+            (reach * along[:, axis])[:, None] * size.take(rows, axis=0)
+            for axis, size in self._uniform.items()
+        )
+        if not len(self._row):
+            return result
         which, load = matches(self._row, rows)
         past_start, past_end = (
-            np.where(gap.real > STEP, gap, 0.0)  # a step leaves STEP² in the real part
-            for gap in (distance[which] - self._start[load], distance[which] - self._end[load])
+            _past(distance[which] - edge[load], order) for edge in (self._start, self._end)
         )
-        size = np.einsum("ri,ri->r", self._intensity[load], along[which])
-        size = size * (past_start**order - past_end**order) / math.factorial(order)
-        return total(which, size[:, None] * self._factors[load], len(rows))
+        size = np.einsum("ri,ri->r", self._intensity[load], along[which]) * (past_start - past_end)
+        return result + total(which, size[:, None] * self._factors[load], len(rows))
 
 
-def _covered(x: Numbers, low: Numbers, high: Numbers) -> tuple[Numbers, Numbers, Flags]:
-    """The fractions of each element between which x lies in [low, high], and if it ever does."""
+def _power(distance: Numbers, order: int) -> Numbers:
+    """sⁿ/n!. Repeated products are far quicker than numpy's power."""
+    result = np.full(distance.shape, 1 / math.factorial(order))
+    for _ in range(order):
+        result = result * distance
+    return result
+
+
+def _past(gap: Numbers, order: int) -> Numbers:
+    # Not above zero: a complex step leaves STEP² in the real part.
+    return np.where(gap.real > STEP, _power(gap, order), 0.0)
+
+
+def _covered(x: Numbers, low: Numbers, high: Numbers) -> tuple[Numbers, Numbers, Flags, Flags]:
+    """The fractions of each element between which x is in [low, high]; if ever; if always."""
     run = x[:, 1] - x[:, 0]
     upright, forward = np.abs(run.real) < 1e-9, run.real > 0
     left, right = np.where(forward, x.T, x.T[::-1])
@@ -199,4 +222,5 @@ def _covered(x: Numbers, low: Numbers, high: Numbers) -> tuple[Numbers, Numbers,
     start = np.where(upright, 0.0, np.where(forward, at_low, at_high))
     end = np.where(upright, 1.0, np.where(forward, at_high, at_low))
     inside = (low.real - _ON_THE_EDGE <= left.real) & (left.real <= high.real + _ON_THE_EDGE)
-    return start, end, np.where(upright, inside, start != end)
+    whole = ((low.real < left.real) | (low == left)) & (high.real >= right.real)
+    return start, end, np.where(upright, inside, start != end), np.where(upright, inside, whole)

@@ -133,11 +133,10 @@ class Tangent:
             (np.zeros(len(pseudo)), dependence.equation, dependence.first_entry),
             shape=(dependence.count, len(adjoints)),
         )
-        by_load = np.ascontiguousarray(pseudo.T)
-        for column in np.unique(load):
-            rows = np.flatnonzero(load == column)
-            matrix.data = by_load[column]
-            result[rows] = (matrix @ adjoints[:, adjoint[rows]]).T
+        order, by_load = np.argsort(load, kind="stable"), np.ascontiguousarray(pseudo.T)
+        for rows in np.split(order, np.flatnonzero(np.diff(load[order])) + 1) if len(order) else ():
+            matrix.data = by_load[load[rows[0]]]
+            result[rows] = (matrix @ adjoints.take(adjoint[rows], axis=1)).T
         return result
 
     def explicit(

@@ -10,7 +10,7 @@ from fleetopt.arrays import Floats, Indices
 from fleetopt.optimise.functions import NO_ROWS, Functions, Values
 from fleetopt.optimise.state import CONVERGED, INFEASIBLE, RUNNING, STALLED, State, Tolerances
 from fleetopt.optimise.subproblem import Duals, Linearisation
-from fleetopt.optimise.verdict import conflict, is_optimal
+from fleetopt.optimise.verdict import conflict, gap_across_kinks, is_optimal
 
 FIRST_PENALTY = 10.0
 MEMORY = 9  # merits that a step is measured against
@@ -119,8 +119,9 @@ def ended(
     if state.violation > tolerances.violation:
         if rows := conflict(here, state.violation, stuck=True):
             return replace(state, outcome=INFEASIBLE, active=rows.rows, multipliers=rows.weights)
-    elif duals := here.best_duals():
+    elif found := gap_across_kinks(here, functions, tolerances):
+        gap, duals = found
         weights = duals.weights * here.unit
-        state = replace(state, optimality=here.gap(duals), active=duals.rows, multipliers=weights)
+        state = replace(state, optimality=gap, active=duals.rows, multipliers=weights)
     optimal = is_optimal(state.violation, state.optimality, tolerances)
     return replace(state, outcome=CONVERGED if optimal else STALLED)

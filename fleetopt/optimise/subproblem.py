@@ -9,14 +9,13 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-import daqp
 import numpy as np
 
 from fleetopt.arrays import Flags, Floats, Indices
 from fleetopt.optimise.functions import NO_ROWS, Functions
+from fleetopt.optimise.quadratic import NONE, solve_quadratic
 
 HOLDS = 1e-9  # a linear row this near its limit is kept exactly from then on
-_NONE = 1e30
 
 
 @dataclass(frozen=True)
@@ -108,8 +107,8 @@ class Linearisation:
         down, up, values = self.box(radius)
         live = self._live(radius)
         matrix = np.column_stack([self.jacobian[live], np.where(self.exact[live], 0.0, -1.0)])
-        lower = np.concatenate([down, [0.0], np.full(len(live), -_NONE)])
-        upper = np.concatenate([up, [_NONE], -values[live]])
+        lower = np.concatenate([down, [0.0], np.full(len(live), -NONE)])
+        upper = np.concatenate([up, [NONE], -values[live]])
         curvature = np.zeros((count + 1, count + 1))
         curvature[:count, :count] = hessian
         # The solver needs curvature in t too; this much hardly changes the penalty.
@@ -117,22 +116,18 @@ class Linearisation:
         warm = np.concatenate([guess.bounds, guess.on(self.rows)[live]])
         # A stiffer Hessian gives a shorter step, and a QP that is easier to solve.
         for start, stiffer in ((warm, 0.0), *((None, s) for s in (0.0, 1e-6, 1e-4, 1e-2, 1.0))):
-            solution, _, flag, info = daqp.solve(
-                curvature + stiffer * max(penalty, np.abs(hessian).max()) * np.eye(count + 1),
-                np.append(self.objective, penalty),
-                matrix,
-                upper,
-                lower,
-                np.zeros(len(upper), dtype=np.int32),
-                dual_start=start,
-                primal_tol=1e-10,
-                iter_limit=10 * len(upper) + 1000,
+            extra = stiffer * max(penalty, np.abs(hessian).max()) * np.eye(count + 1)
+            found = solve_quadratic(
+                curvature + extra, np.append(self.objective, penalty), matrix, lower, upper, start
             )
+            if found is None:
+                continue
+            solution, multipliers = found
             reached = np.concatenate([solution, matrix @ solution])
             error = np.maximum(reached - upper, lower - reached).max()
-            if flag > 0 and error < 1e-7 * values.max(initial=1.0):
+            if error < 1e-7 * values.max(initial=1.0):
                 change = np.clip(solution[:count], down, up)
-                bounds, weights = np.split(np.array(info["lam"]), [count + 1])
+                bounds, weights = np.split(multipliers, [count + 1])
                 duals = Duals(self.rows[live[weights > 0]], weights[weights > 0], bounds)
                 return Step(change, self.predicted(change), duals)
         return None
@@ -144,8 +139,12 @@ class Linearisation:
 
     def best_duals(self) -> Duals | None:
         """The multipliers with the smallest gap."""
-        found = self._linear_programme(self.objective, 1e6, 1.0)
+        found = self.steepest()
         return found.duals if found else None
+
+    def steepest(self) -> Step | None:
+        """The step of up to 1 that gains most, to first order, while the rows hold."""
+        return self._linear_programme(self.objective, 1e6, 1.0)
 
     def linear_step(self, limits: Floats, penalty: float) -> Step | None:
         """Minimises ∇f·d + penalty·t, with g + J·d <= t, t >= 0 and |d| <= limits."""
