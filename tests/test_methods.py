@@ -42,6 +42,7 @@ def test_known_optima(method, spec, kilograms):
     assert state.violation <= 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["slp", "minimax"])
 def test_a_bridge_with_prestress_anchors_and_losses(method):
     state, peer = (solve(functions_of(small_bridge()), name) for name in (method, "sqp"))
@@ -91,6 +92,7 @@ def test_bounds_that_are_too_tight_are_infeasible(method):
     assert solve(functions_of(tight), method).outcome == "infeasible"
 
 
+@pytest.mark.slow
 @each_method
 def test_small_steps_are_never_called_converged(method):
     kink = Formulas(lambda a: a - 0.3 if a.real > 0.3 else 0.6 - 2 * a, [1.0])
