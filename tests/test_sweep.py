@@ -5,6 +5,8 @@ import io
 import json
 import shutil
 import signal
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -14,11 +16,13 @@ from distributed import Client
 from fleetopt.errors import FleetoptError, InputError
 from fleetopt.problem.document import parse_document
 from fleetopt.problem.paths import find_values, spelled
+from fleetopt.store.claim import ask_to_stop
+from fleetopt.store.files import Folder
 from fleetopt.studies.parameters import in_si, read_parameter
 from fleetopt.studies.plan import settings_of
 from fleetopt.verbs.studies import fit, sweep
 from tests.support.problems import beam, between, saved, small_bridge
-from tests.support.system import CONFIGS, cli, read_until, started
+from tests.support.system import CONFIGS, DaskPrograms, cli, read_until, started
 
 TEN_BAR = CONFIGS / "ten-bar.yaml"
 TIP = "min uz of b in load"
@@ -130,10 +134,21 @@ def test_a_fault_of_the_worker_is_never_a_result(scheduler, tmp_path):
         client.wait_for_workers(1)
         client.run(fail_once)
     store = tmp_path / "s"
-    with pytest.raises(FleetoptError, match="point 0 failed: the disk went away"):
+    with pytest.raises(FleetoptError, match=r"point 0 failed: .*the disk went away"):
         sweep(cantilever(tmp_path), {"fz": "-1:-3:3"}, store, scheduler=scheduler)
     assert opened(store).state.values.tolist() == ["pending", "feasible", "feasible"]
     assert sweep(store, scheduler=scheduler).state.tolist() == ["feasible"] * 3
+
+
+@pytest.mark.slow
+def test_a_request_to_stop_is_heeded_while_points_are_in_flight(tmp_path):
+    store, programs = tmp_path / "s", DaskPrograms(workers=0)  # so that no point ever ends
+    with closing(programs), ThreadPoolExecutor() as threads:
+        arguments = (cantilever(tmp_path), {"fz": [1, 2]}, store)
+        table = threads.submit(sweep, *arguments, scheduler=programs.address)
+        while not wait([table], 0.2).done:
+            ask_to_stop(Folder(store), wait=False)
+        assert table.result().state.tolist() == ["pending"] * 2
 
 
 @pytest.mark.slow

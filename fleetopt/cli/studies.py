@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from fleetopt.cli.options import Design, Format, Shown, show
-from fleetopt.cli.running import EXIT_STATUS, Scheduler, Workers
+from fleetopt.cli.running import EXIT_STATUS, Cluster, Scheduler, Workers
 from fleetopt.cluster.launch import Where
 from fleetopt.errors import InputError
 from fleetopt.master.control import log, stopping_on_signals
@@ -55,10 +55,11 @@ def sweep(
     ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    cluster: Cluster = None,
     shown: Shown = Format.table,
 ) -> None:
     """Analyse or optimise a problem over a grid or a Latin hypercube of its values."""
-    where, varied = Where(workers, scheduler), _pairs("--vary", vary)
+    where, varied = Where(workers, scheduler, cluster), _pairs("--vary", vary)
     with stopping_on_signals():
         reader = verbs.swept(file, varied, store, samples, seed, optimise, design, where)
     if shown == Format.table:

@@ -5,7 +5,7 @@ from functools import cached_property
 from fleetopt.checks.start import blamed_on
 from fleetopt.errors import InputError
 from fleetopt.master.control import log
-from fleetopt.master.session import stored_inspection
+from fleetopt.master.session import stored_problem
 from fleetopt.problem.design import fixed_at
 from fleetopt.problem.place import suggestion
 from fleetopt.problem.quantities import QUANTITIES
@@ -19,9 +19,9 @@ class StoredRun:
     def __init__(self, store: str) -> None:
         self.reader = reader = Reader(store)
         self.design = reader.design()
-        self.inspection = stored_inspection(reader.record)
+        self.problem = stored_problem(reader.record)
         violation = float(reader.row("max_violation", reader.iteration(None)))
-        if violation > self.inspection.problem.settings.tolerance:
+        if violation > self.problem.settings.tolerance:
             raise InputError(
                 f"{store}: this run is {reader.state} and breaks a limit by {violation:.2g} of "
                 "it, so it is no alternative"
@@ -44,7 +44,7 @@ class StoredRun:
 
     @cached_property
     def _responses(self) -> dict[str, tuple[float, str]]:
-        fixed = fixed_at(self.inspection.problem, self.design)
+        fixed = fixed_at(self.problem, self.design)
         with blamed_on(fixed):
             extremes, _ = extremes_of(fixed)
         return {

@@ -70,7 +70,9 @@ def finish_sweep(store: str | Path, where: Where) -> None:
     reader = SweepReader(store)
     if not reader.pending:
         return
-    with claimed(reader.files) as claim:
+    control = Control()
+    with claimed(reader.files, control.claimed_elsewhere) as claim:
+        control.asked_to_stop = lambda: claim.asked_to_stop
         reader = SweepReader(store)  # as the last writer left it
         plan = Plan(**{field.name: reader.attributes[field.name] for field in fields(Plan)})
         writer, settings = SweepWriter(claim, reader), reader.labels("setting").tolist()
@@ -78,7 +80,7 @@ def finish_sweep(store: str | Path, where: Where) -> None:
         log.info("%s: %d of %d points to do", reader.attributes["name"], total - done, total)
         todo = {point: tuple(settings[point]) for point in reader.pending}
         try:
-            with closing(_as_finished(PointWork(plan), todo, where)) as finished:
+            with closing(_as_finished(PointWork(plan), todo, where, control)) as finished:
                 for outcomes in finished:
                     writer.commit(outcomes)
                     for point, outcome in outcomes.items():
@@ -94,10 +96,10 @@ def _brief(outcome: Outcome) -> str:
 
 
 def _as_finished(
-    work: PointWork, todo: Mapping[int, Setting], where: Where
+    work: PointWork, todo: Mapping[int, Setting], where: Where, control: Control
 ) -> Generator[dict[int, Outcome], None, None]:
     """Each worker has a lane: a thread that waits for one point, so none waits for another's."""
-    control, waiting = Control(), deque(todo)
+    waiting = deque(todo)
     faults: list[str] = []
     lanes, over, one_at_a_time = 1, threading.Event(), threading.Lock()
 
@@ -105,6 +107,7 @@ def _as_finished(
         nonlocal lanes
         lanes = min(max(workers, 1), MOST_LANES)
         control.waiting(workers)
+        control.before_step(None, 0)  # a point can take hours, so a stop does not wait for it
 
     with (
         launched(where, len(todo), [PointWork.__module__], counted) as farm,

@@ -5,7 +5,6 @@ Every point has its row from the outset, since points finish in any order. A row
 """
 
 import json
-import zlib
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,7 @@ from fleetopt.errors import FleetoptError, InputError
 from fleetopt.store import layout
 from fleetopt.store.outcome import PENDING
 from fleetopt.store.remote import open_files
-from fleetopt.store.root import KEY, Damaged, is_vacant
+from fleetopt.store.root import KEY, Damaged, checksum_of, is_vacant
 from fleetopt.store.staging import open_array
 
 FORMAT = 1
@@ -38,10 +37,6 @@ def row_checksum(values: Any) -> int:
     """Gaps do not count, so a row's sum stays the same when later points add labels."""
     values = np.atleast_1d(values)
     return layout.checksum(values[~np.isnan(values)] if values.dtype.kind == "f" else values)
-
-
-def root_checksum(attributes: dict[str, Any], nodes: dict[str, Any]) -> int:
-    return zlib.crc32(json.dumps([attributes, nodes], sort_keys=True).encode())
 
 
 class SweepReader:
@@ -94,7 +89,7 @@ class SweepReader:
             attributes = document["attributes"]
             version, stated = attributes[FORMAT_KEY], attributes.pop("checksum", None)
             self.nodes: dict[str, Any] = document["consolidated_metadata"]["metadata"]
-        except (ValueError, KeyError, TypeError):
+        except (ValueError, KeyError, TypeError, AttributeError):
             if "checksums" in self.files.names("integrity"):
                 raise Damaged(
                     f"{self.location}: {KEY} is missing or damaged; "
@@ -106,7 +101,7 @@ class SweepReader:
                 f"{self.location}: the sweep has format {version}, and this fleetopt reads "
                 f"format {FORMAT}; upgrade fleetopt"
             )
-        if stated != root_checksum(attributes, self.nodes):
+        if stated != checksum_of(document):
             raise self._damaged(KEY)
         self.attributes: dict[str, Any] = attributes
 

@@ -8,7 +8,7 @@ import numpy as np
 from fleetopt.store import layout
 from fleetopt.store.claim import Claim
 from fleetopt.store.outcome import PENDING, Outcome
-from fleetopt.store.root import KEY, encoded
+from fleetopt.store.root import KEY, checksum_of, encoded
 from fleetopt.store.staging import _GROUP, Stage, _metadata
 from fleetopt.store.sweep_reader import (
     CHECKSUMS,
@@ -18,7 +18,6 @@ from fleetopt.store.sweep_reader import (
     PIECES,
     WIDE,
     SweepReader,
-    root_checksum,
     row_checksum,
 )
 
@@ -77,9 +76,10 @@ def _publish(
     claim.files.write(files | {f"{name}/{KEY}": encoded(node) for name, node in nodes.items()})
     ordered = dict(sorted(nodes.items(), key=lambda node: (node[0].count("/"), node[0])))
     root = _GROUP | {
-        "attributes": attributes | {"checksum": root_checksum(attributes, nodes)},
+        "attributes": attributes,
         "consolidated_metadata": {"kind": "inline", "must_understand": False, "metadata": ordered},
     }
+    root["attributes"] = attributes | {"checksum": checksum_of(root)}
     claim.check()
     claim.files.write({KEY: encoded(root)})
 

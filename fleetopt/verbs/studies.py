@@ -70,6 +70,7 @@ def sweep(
     design: Design | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    cluster: str | Path | None = None,
 ) -> "pd.DataFrame":
     """Analyses or optimises a problem at many points, and returns a row for each, in SI.
 
@@ -77,7 +78,7 @@ def sweep(
     or with `samples` a Latin hypercube, which also takes "FROM:TO". Check each row's `state`.
     Given just a store, it does the points that are still pending there.
     """
-    where = Where(workers, scheduler)
+    where = Where(workers, scheduler, cluster)
     reader = swept(file, vary, store, samples, seed, optimise, design, where)
     return views.sweep_table(reader).frame()
 
