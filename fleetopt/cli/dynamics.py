@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from fleetopt.cli.options import Design, File, Format, Shown, show
-from fleetopt.cli.running import Scheduler, Workers
+from fleetopt.cli.running import Cluster, Scheduler, Workers
 from fleetopt.cluster.launch import Where
 from fleetopt.master.control import log
 from fleetopt.problem.units import ACCELERATION, FORCE, FREQUENCY, TIME
@@ -77,6 +77,7 @@ def rupture(
     ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    cluster: Cluster = None,
     shown: Shown = Format.table,
 ) -> None:
     """Follow each sudden loss in time. Exit status 3 if a limit is then broken."""
@@ -97,7 +98,7 @@ def rupture(
         return Table(table.columns, rows)
 
     timing = {"damping": damping, "break_time": break_time, "duration": duration, "step": step}
-    table = rupture_table(file, design, scenario, Where(workers, scheduler), **timing)
+    table = rupture_table(file, design, scenario, Where(workers, scheduler, cluster), **timing)
     show(table, shown, readable)
     if broken := sum(not row[table.columns.index("holds")] for row in table.rows):
         log.error("the design does not hold in %d of %d losses", broken, len(table.rows))

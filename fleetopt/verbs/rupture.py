@@ -76,11 +76,12 @@ def rupture(
     step: float | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    cluster: str | Path | None = None,
 ) -> "pd.DataFrame":
     """A time history of each sudden loss: the true amplification, and whether the limits hold.
 
     `scenario` picks one scenario or one of its models. Times are in seconds.
     """
-    where = Where(workers, scheduler)
+    where = Where(workers, scheduler, cluster)
     timing = {"damping": damping, "break_time": break_time, "duration": duration, "step": step}
     return rupture_table(file, design, scenario, where, **timing).frame()

@@ -6,9 +6,11 @@ import statistics
 import subprocess
 import tempfile
 import time
+import timeit
 from dataclasses import dataclass
 
 import psutil
+from threadpoolctl import threadpool_limits
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -46,6 +48,12 @@ def _peak(process):
     with contextlib.suppress(OSError, StopIteration), open(f"/proc/{process.pid}/status") as status:
         return int(next(line for line in status if line.startswith("VmHWM")).split()[1]) / 1024
     return process.memory_info().rss / 2**20
+
+
+def timed(work, repeats):
+    """Seconds for each of several calls in this process, on one thread."""
+    with threadpool_limits(1):
+        return timeit.repeat(work, number=1, repeat=repeats)
 
 
 def spread(samples, unit="s"):

@@ -4,6 +4,8 @@ import itertools
 import math
 
 import numpy as np
+import pint
+import yaml
 
 from fleetopt.model.assembly import Assembly
 from fleetopt.model.model import Model
@@ -138,3 +140,18 @@ def as_structure(spec, problem):
         "sections": sections,
         "structure": written,
     }
+
+
+def in_si(file):
+    """A problem file's dictionary with plain numbers in place of those with units."""
+    units = pint.UnitRegistry()
+
+    def converted(entry):
+        if isinstance(entry, dict):
+            return {key: converted(value) for key, value in entry.items()}
+        if isinstance(entry, list):
+            return [converted(value) for value in entry]
+        measured = isinstance(entry, str) and entry.lstrip("-")[0].isdigit()
+        return float(units.Quantity(entry).to_base_units().magnitude) if measured else entry
+
+    return converted(yaml.safe_load(file.read_text()))

@@ -1,25 +1,12 @@
 """The main job, with OpenSees as the judge of the design. Limits are those of Soto et al."""
 
 import numpy as np
-import pint
 import pytest
-import yaml
 
 import fleetopt
-from tests.support.bridges import written_out
+from tests.support.bridges import in_si, written_out
 from tests.support.opensees import Reference, assert_agrees
 from tests.support.system import CONFIGS
-
-UNITS = pint.UnitRegistry()
-
-
-def in_si(entry):
-    if isinstance(entry, dict):
-        return {key: in_si(value) for key, value in entry.items()}
-    if isinstance(entry, list):
-        return [in_si(value) for value in entry]
-    measured = isinstance(entry, str) and entry.lstrip("-")[0].isdigit()
-    return float(UNITS.Quantity(entry).to_base_units().magnitude) if measured else entry
 
 
 @pytest.mark.parametrize(
@@ -32,7 +19,7 @@ def test_converges_to_a_design_that_opensees_accepts(name, constraints, tmp_path
     assert (result.state, result.variables, result.constraints) == ("converged", 216, constraints)
     assert result.objective <= 550
 
-    reference = Reference(written_out(in_si(yaml.safe_load(file.read_text())), result.design))
+    reference = Reference(written_out(in_si(file), result.design))
     assert sum(bar["area"] * bar["length"] for bar in reference.bars) == pytest.approx(
         result.objective
     )
