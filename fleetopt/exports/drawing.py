@@ -12,7 +12,7 @@ from fleetopt.queries.schedule import cables
 from fleetopt.queries.utilisation import Utilisation
 from fleetopt.views.table import printable
 
-LAYERS = {"BEAMS": 7, "BARS": 3, "STAYS": 5, "SUPPORTS": 1, "LABELS": 8, "TITLE": 7}  # and colours
+LAYERS = {"BEAMS": 7, "BARS": 3, "STAYS": 150, "SUPPORTS": 1, "LABELS": 8, "TITLE": 7}  # and colours
 
 
 def drawing(utilisation: Utilisation, about: list[str]) -> bytes:
@@ -47,9 +47,9 @@ def drawing(utilisation: Utilisation, about: list[str]) -> bytes:
         corners += points[model.mesh.node_index[node]]
         space.add_polyline3d(corners.tolist(), close=True, dxfattribs={"layer": "SUPPORTS"})
     for i, line in enumerate([*about, "Centre lines, in metres"]):
-        corner = low[0], low[1] - 3 * height - (i + 1) * size / 70, low[2]
+        corner = low[0], low[1] - 3 * height - (i + 1) * size / 110, low[2]
         style = {"layer": "TITLE", "insert": corner}
-        space.add_text(_as_text(line), height=size / 130, dxfattribs=style)
+        space.add_text(_as_text(line), height=size / 200, dxfattribs=style)
     document.set_modelspace_vport(max(0.8 * size, 1.6 * (high - low)[1]), (low + high)[:2] / 2)
     stream = io.StringIO()
     document.write(stream)

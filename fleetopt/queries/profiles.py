@@ -98,12 +98,15 @@ class Profile:
 
 
 def in_order_of_x(snapshot: Snapshot, names: list[str]) -> list[str]:
-    """Stays go by their lower ends, as they stand along a bridge; other items keep their order."""
+    """Stays first, by their lower ends as they stand along a bridge; the rest keep their order."""
     structure, mesh = snapshot.problem.structure, snapshot.model.mesh
-    if not set(names) <= set(structure.groups["stays"].members):
-        return names
-    ends = {bar.name: snapshot.nodes[mesh.bar_nodes[i]] for i, bar in enumerate(structure.bars)}
-    return sorted(names, key=lambda name: ends[name][ends[name][:, 2].argmin(), 0])
+    ends = {
+        bar.name: snapshot.nodes[mesh.bar_nodes[i]]
+        for i, bar in enumerate(structure.bars)
+        if bar.stay
+    }
+    x = {name: own[own[:, 2].argmin(), 0] for name, own in ends.items()}
+    return sorted(names, key=lambda name: x.get(name, np.inf))
 
 
 def profiles(snapshot: Snapshot) -> list[Profile]:

@@ -58,7 +58,8 @@ class RunFolder:
         try:
             reader = self.reader(name)
         except FleetoptError as error:
-            return entry | {"name": str(error), "state": "unreadable"}
+            state = "skipped" if isinstance(error, InputError) else "unreadable"  # a sweep, say
+            return entry | {"name": str(error), "state": state}
         record = reader.record
         if record.objective is not None:
             entry["iterations"] = str(record.committed - 1)
@@ -71,7 +72,11 @@ class RunFolder:
         kept = self._contents.pop(name, None)
         before = kept.run.reader if kept else None
         if not (kept and before and (before.record, before.state) == (reader.record, reader.state)):
-            same = kept and kept.snapshot.problem.text == reader.record.problem
+            same = (
+                before
+                and before.state == "running"
+                and before.record.problem == reader.record.problem
+            )
             kept = RunContent(Run(reader, kept.run.inspection if kept and same else None))
         self._contents = dict(list(self._contents.items())[1 - MOST_KEPT :]) | {name: kept}
         return kept

@@ -1,6 +1,7 @@
 """Serves the pages of a folder's runs on loopback. It only ever reads."""
 
 import threading
+import zlib
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
@@ -35,11 +36,12 @@ class Server(ThreadingHTTPServer):
         if path not in ("/run", "/state", "/overview", "/frame", "/loss"):
             raise InputError("there is no such page")
         reader = folder.reader(name)
-        stamp = {"committed": reader.record.committed, "state": reader.state}
         if path == "/run":
             return _HTML, html.live_page(reader.record.name).encode()
         if path == "/state":
-            return _JSON, html.encoded(stamp)
+            record = reader.record
+            stamp = {"committed": record.committed, "state": reader.state}
+            return _JSON, html.encoded(stamp | {"problem": zlib.crc32(record.problem.encode())})
         with self.lock:  # the contents keep their last analysis
             content = folder.content(name, reader)
             if path == "/overview":

@@ -106,6 +106,7 @@ function show(fresh) {
 async function follow(seen) {
   try {
     const now = await fetched("state"), stamp = JSON.stringify(now);
+    if (seen && JSON.parse(seen).problem !== now.problem) return location.reload(); // replaced
     notify(now.committed ? "" : `The run is ${now.state}, and has stored no iteration yet.`);
     if (now.committed && stamp !== seen) await show(await fetched("overview"));
     seen = stamp;
