@@ -1,4 +1,4 @@
-"""Queries on a long Queensferry store, the report's size, and the exported script's agreement."""
+"""Queries on a long Queensferry store, limit costs, the report and the exported script."""
 
 import re
 import sys
@@ -10,11 +10,15 @@ from fleetopt.store.reader import Reader
 from fleetopt.store.remote import open_files
 from fleetopt.store.responses import StoredResponses
 from fleetopt.store.writer import Writer, claimed
+from fleetopt.verbs.queries import costs
 from tests.benchmarks.measuring import measured
+from tests.support.formulas import solve
+from tests.support.problems import functions_of
 from tests.support.system import COMMAND, CONFIGS
 
 ITERATIONS = 1000
 ONE_RESPONSE = ("--iteration", "all", "--lost", "side.3", "--item", "side.4", "--format", "csv")
+EASED = (((9, "max"), "837 MPa", "842 MPa", 5e6), ((5, "within"), "650 / 500", "1.302", 0.002))
 
 
 def lengthened(store, target):
@@ -32,13 +36,28 @@ def lengthened(store, target):
     return target
 
 
+def cost_rows(store):
+    """Each predicted saving against a run from the optimum with that limit eased."""
+    text, optimum = (CONFIGS / "queensferry.yaml").read_text(), fleetopt.status(store).objective
+    rates = costs(store).set_index(["limit", "side"])["rate"]
+    for limit, old, new, step in EASED:
+        functions = functions_of(text.replace(old, new))
+        functions.space = replace(
+            functions.space, start=Reader(store).row("design", fleetopt.status(store).iterations)
+        )
+        predicted, saved = rates[limit] * step, optimum - solve(functions).objective
+        yield (
+            f"saving from {old} to {new}",
+            f"{predicted:.3f} m³",
+            f"a further run: {saved:.3f} m³",
+            f"{predicted / saved:.3f}",
+        )
+
+
 def rows(options, scratch):
     store = scratch / "queensferry.zarr"
     fleetopt.run(CONFIGS / "queensferry.yaml", store)
-    yield from rows_of(store, scratch)
-
-
-def rows_of(store, scratch):
+    yield from cost_rows(store)
     long = lengthened(store, scratch / "long.zarr")
     query = measured([*COMMAND, "responses", long, *ONE_RESPONSE])
     assert len(query.output.splitlines()) == 1 + ITERATIONS

@@ -89,11 +89,12 @@ def test_every_quantity_and_kind_of_load(space, tmp_path):
     assert_reproduced(ran(script_of(spec, tmp_path)), 300)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("space", "options"),
     [
         (False, {"modes": 4, "missing_mass": True, "combine_directions": "100/30/30"}),
-        pytest.param(True, {"mass_fraction": 0.8, "combine_modes": "SRSS"}, marks=pytest.mark.slow),
+        (True, {"mass_fraction": 0.8, "combine_modes": "SRSS"}),
     ],
 )
 def test_earthquakes(space, options, tmp_path):
