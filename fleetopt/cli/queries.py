@@ -55,7 +55,7 @@ def costs(store: Store, shown: Shown = Format.table) -> None:
 
 
 def schedule(store: Store, iteration: Iteration = None, shown: Shown = Format.table) -> None:
-    """List the strands, lengths and forces of every stay and bar."""
+    """List the strands, lengths and forces of the stays."""
     show(queries.schedule_table(store, iteration), shown, answers.readable_schedule)
 
 

@@ -22,7 +22,7 @@ def check(
     ] = None,
     shown: Shown = Format.table,
 ) -> None:
-    """Validate a problem file, count its constraints and list the limits that its start breaks."""
+    """Validate a file, and list the limits that its start breaks."""
     summary, limits = pages.check_table(file, design, draw)
     if shown == Format.json:
         rows = [dict(zip(limits.columns, row, strict=True)) for row in limits.rows]
@@ -71,7 +71,7 @@ def export(
     iteration: queries.Iteration = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace files that exist.")] = False,
 ) -> None:
-    """Write the cable schedule, a drawing, the fixed problem and an OpenSees script."""
+    """Write a schedule, drawing, fixed problem and OpenSees script."""
     for path in exports.export(store, output, iteration=iteration, overwrite=overwrite):
         print(printable(str(path)))
 

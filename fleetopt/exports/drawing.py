@@ -12,7 +12,8 @@ from fleetopt.queries.schedule import cables
 from fleetopt.queries.utilisation import Utilisation
 from fleetopt.views.table import printable
 
-LAYERS = {"BEAMS": 7, "BARS": 3, "STAYS": 150, "SUPPORTS": 1, "LABELS": 8, "TITLE": 7}  # and colours
+# Each layer, and its colour.
+LAYERS = {"BEAMS": 7, "BARS": 3, "STAYS": 150, "SUPPORTS": 1, "LABELS": 8, "TITLE": 7}
 
 
 def drawing(utilisation: Utilisation, about: list[str]) -> bytes:

@@ -21,5 +21,5 @@ FORMATS = {
     ".xlsx": Export("schedule", schedule_workbook),
     ".dxf": Export("drawing", drawing),
     ".yaml": Export("fixed", fixed_problem),
-    ".py": Export("verify", opensees_script),
+    ".py": Export("opensees_check", opensees_script),
 }

@@ -1,54 +1,42 @@
 """The runs in a folder. Only a name that is found by listing it is ever opened."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import quote
 
 from fleetopt.errors import FleetoptError, InputError
 from fleetopt.problem.place import suggestion
 from fleetopt.queries.snapshot import Run
-from fleetopt.store.files import Folder
 from fleetopt.store.reader import Reader
 from fleetopt.store.remote import open_files
-from fleetopt.store.root import KEY
+from fleetopt.store.search import stores_in
 from fleetopt.views.figures import MEASURES, figure
 from fleetopt.views.page.content import RunContent
 
-DEEPEST = 2
 MOST_KEPT = 4  # runs whose last analysis stays in memory
 
 
 class RunFolder:
     def __init__(self, location: str | Path) -> None:
-        self.files = open_files(location)
-        self.location = self.files.location
-        if isinstance(self.files, Folder) and not self.files.path.is_dir():
-            raise InputError(f"{self.location}: there is no such folder")
-        self._known = list(self._stores("", DEEPEST))
+        self.location = open_files(location).location
+        self._known = self._stores()
         self._contents: dict[str, RunContent] = {}
 
-    def _stores(self, inside: str, depth: int) -> Iterator[str]:
-        try:
-            names = self.files.names(inside)
-        except FleetoptError:
-            if not inside:
-                raise
-            return
-        if KEY in names and self.files.read(f"{inside}/{KEY}".lstrip("/")):
-            yield inside or "."
-        elif depth:
-            for name in (name for name in names if not name.startswith(".")):
-                yield from self._stores(f"{inside}/{name}".lstrip("/"), depth - 1)
+    def _stores(self) -> dict[str, str]:
+        """Each store's location, by its name within the folder."""
+        return {
+            Path(each).relative_to(self.location).as_posix(): each
+            for each in stores_in(self.location)
+        }
 
     def reader(self, name: str) -> Reader:
         if name not in self._known:
-            self._known = list(self._stores("", DEEPEST))
+            self._known = self._stores()
         if name not in self._known:
             raise InputError(f"unknown run '{name}'{suggestion(name, self._known)}")
-        return Reader(self.location if name == "." else f"{self.location}/{name}")
+        return Reader(self._known[name])
 
     def listing(self) -> list[dict[str, str]]:
-        self._known = list(self._stores("", DEEPEST))
+        self._known = self._stores()
         return [self._entry(name) for name in self._known]
 
     def _entry(self, name: str) -> dict[str, str]:
