@@ -2,6 +2,7 @@
 
 import asyncio
 import getpass
+import itertools
 import math
 import re
 import shlex
@@ -130,7 +131,7 @@ class Jobs:
     def __init__(self, entry: Batch, cluster: Any, security: Any) -> None:
         self.entry, self.cluster, self.security = entry, cluster, security
         self.address, self.loop = cluster.scheduler_address, cluster.loop.asyncio_loop
-        self._worked, self._false_starts = False, 0
+        self._worked, self._false_starts, self._serial = False, 0, itertools.count()
         self._absent: set[str] = set()
         self._pause, self._next_look, self._next_submission = 1.0, 0.0, 0.0
 
@@ -152,7 +153,8 @@ class Jobs:
             del cluster.worker_spec[name]
         if len(living) < jobs and time.monotonic() >= self._next_submission:
             while len(cluster.worker_spec) < jobs:
-                cluster.worker_spec.update(cluster.new_worker_spec())
+                # Dask would reuse an ended job's name, and then take the new job for the old.
+                cluster.worker_spec[f"fleetopt-{next(self._serial)}"] = cluster.new_spec
         if set(cluster.worker_spec) != set(cluster.workers):
             await self._apply()
 
