@@ -5,6 +5,7 @@ Only what `__all__` lists is public.
 
 from fleetopt.errors import FleetoptError, InputError
 from fleetopt.master.control import Progress
+from fleetopt.problem.external import allowing_code
 from fleetopt.verbs.examples import example
 from fleetopt.verbs.problems import analyse, check_gradients
 from fleetopt.verbs.running import resume, run, stop
@@ -18,6 +19,7 @@ __all__ = [
     "Result",
     "Status",
     "__version__",
+    "allowing_code",
     "analyse",
     "check_gradients",
     "design",

@@ -78,6 +78,10 @@ def _wanted(
         for quantity in on["members"] + (on["beams"] + on["nodes"] * bool(asked)) * (name in beams):
             yield name, quantity, Selection(members=(name,))
     yield from (("all", quantity, Selection()) for quantity in on["base"])
+    own = [each.of for each in model.problem.limits if scenario.name in each.scenarios]
+    for name in dict.fromkeys(name for of in own for name in of.responses):
+        if not asked or "response" in asked:
+            yield name, "response", Selection(responses=(name,))
     modes = {
         (each.quantity, mode)
         for each in model.problem.limits

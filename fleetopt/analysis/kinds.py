@@ -8,6 +8,7 @@ import numpy as np
 
 from fleetopt.analysis.buckling import Buckling
 from fleetopt.analysis.earthquake import Swings
+from fleetopt.analysis.external.model import External
 from fleetopt.analysis.loss import Loss
 from fleetopt.analysis.modal import Frequencies
 from fleetopt.analysis.nonlinear import Nonlinear
@@ -51,6 +52,9 @@ class Part:
         scenario = system.model.problem.scenarios[self.scenario]
         system, base = system.varied(Variant(scenario.stage)), ANALYSES[scenario.kind]
         arguments = (system, self.scenario, self.models, stations)
+        if scenario.solver:
+            external = External(*arguments)
+            return Sum([external], external.responses)
         try:
             parts = [base(*arguments)]
             for addition in ADDITIONS:
@@ -86,6 +90,10 @@ def batches(problem: Problem) -> list[tuple[Part, ...]]:
     """Parts that share a factor or an eigensolution go together; workers have no say in this."""
     found: dict[object, list[Part]] = {}
     for number, scenario in enumerate(problem.scenarios):
+        if scenario.solver:
+            every = range(len(scenario.models))
+            found |= {(number, "solver", i): [Part(number, every[i : i + 1])] for i in every}
+            continue
         quantities = {each.quantity for each in problem.limits if scenario.name in each.scenarios}
         vibrates = scenario.earthquake or "frequency" in quantities
         costly = (

@@ -19,11 +19,13 @@ def excess_between_nodes(
 ) -> list[str]:
     problem = inspection.problem
     beams = {beam.name for beam in problem.structure.beams}
-    limits = tuple(
-        replace(limit, between_nodes=True)
-        if beams.intersection(limit.of.members) and limit.quantity not in ("rx", "ry", "rz")
+    solved = {scenario.name for scenario in problem.scenarios if scenario.solver}
+    limits = tuple(  # a solver answers only at the stations that it was written for
+        replace(limit, between_nodes=True, scenarios=own)
+        if own and beams.intersection(limit.of.members) and limit.quantity not in ("rx", "ry", "rz")
         else limit
         for limit in problem.limits
+        for own in [tuple(name for name in limit.scenarios if name not in solved)]
     )
     seismic = list(seismic_warnings(inspection.system(design)))
     if limits == problem.limits:

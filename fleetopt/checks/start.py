@@ -38,6 +38,10 @@ def inspect_start(problem: Problem) -> Inspection:
         system = inspection.system(start)
         sizes = dict.fromkeys(_unscaled(problem), 0.0)
         for part in (part for batch in inspection.batches for part in batch):
+            if solver := problem.scenarios[part.scenario].solver:
+                solver.demand_permission()
+                if not sizes:  # it may take hours, or run only on the workers' machines
+                    continue
             bounds = constraints.bounds[part.scenario]
             responses = part.analyse(system, bounds.stations).responses
             inside = constraints.gates.relief(system.assembly.read, bounds.gate) == 0

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from fleetopt.cli import problems, reports, running, stores, studies
+from fleetopt.cli.permission import with_permission
 from fleetopt.errors import FleetoptError
 from fleetopt.master.control import log
 from fleetopt.version import __version__
@@ -22,8 +23,8 @@ app = typer.Typer(
 )
 for module in (problems, running, stores, reports, studies):
     for command in module.COMMANDS:
-        app.command(command.__name__.rstrip("_").replace("_", "-"))(command)
-app.command("analyze", hidden=True)(problems.analyse)
+        app.command(command.__name__.rstrip("_").replace("_", "-"))(with_permission(command))
+app.command("analyze", hidden=True)(with_permission(problems.analyse))
 
 
 def _show_version(asked: bool) -> None:

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
-from fleetopt.cluster.duration import seconds_in
 from fleetopt.problem.document import Table, Text, locate, parse_document
+from fleetopt.problem.duration import seconds_in
 from fleetopt.problem.fields import Entry, OneOrMore, validated
 from fleetopt.problem.place import suggestion
 from fleetopt.problem.text import read_text

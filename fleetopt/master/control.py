@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from fleetopt.cluster.duration import seconds_in
 from fleetopt.errors import Abandoned, InputError, Stopped
+from fleetopt.problem.duration import seconds_in
 
 if TYPE_CHECKING:
     from fleetopt.optimise.state import State

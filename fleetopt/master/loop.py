@@ -9,8 +9,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fleetopt.checks.between_nodes import excess_between_nodes
+from fleetopt.checks.external import shared, tasks_at_once
 from fleetopt.checks.gathering import Gathering
 from fleetopt.checks.inspection import Inspection
+from fleetopt.checks.start import blamed_on
 from fleetopt.cluster.launch import Where, launched
 from fleetopt.errors import Abandoned, FleetoptError
 from fleetopt.master.control import Control
@@ -38,21 +40,23 @@ def optimise(
     with (
         _ending_recorded(writer),
         threadpool_limits(1),  # more threads would sum in another order
-        launched(where, len(inspection.batches), [Inspection.__module__], control.waiting) as farm,
+        launched(
+            where, tasks_at_once(inspection), [Inspection.__module__], control.waiting
+        ) as farm,
     ):
         functions = Gathering(
-            inspection, farm.share(inspection), writer.root.record.responses == "all"
+            inspection, shared(inspection, farm.share), writer.root.record.responses == "all"
         )
         if start := writer.root.record.start:
             functions.space = replace(functions.space, start=np.array(start))
         recorder = Recorder(functions, writer)
         while state is None or state.outcome == RUNNING:
             control.before_step(state.iteration if state else None, settings.max_iterations)
-            state = (
-                method.step(state, functions, tolerances)
-                if state
-                else method.start(functions, tolerances)
-            )
+            if state:
+                state = method.step(state, functions, tolerances)
+            else:
+                with blamed_on(inspection.problem):  # a solver meets the start only now
+                    state = method.start(functions, tolerances)
             warnings = (
                 excess_between_nodes(inspection, state.design, farm.share)
                 if state.outcome == CONVERGED

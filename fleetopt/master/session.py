@@ -81,6 +81,7 @@ def take_up(store: str | Path, where: Where, control: Control) -> None:
         log.info("%s has already finished (%s); nothing to resume", reader.location, reader.state)
         clear_dead_claims(reader.files)
         return
+    _demand_permission(reader.record)
     with claimed(reader.files, control.claimed_elsewhere) as claim:
         _go_on(claim, Reader(store), where, control)  # read again, as the last writer left it
 
@@ -90,11 +91,19 @@ def branch_off(
 ) -> None:
     reader, files = Reader(source), open_files(store)
     last = reader.iteration(iteration)
+    _demand_permission(reader.record)
     refuse_occupied(files)
     with claimed(files, control.claimed_elsewhere) as claim:
         refuse_occupied(files)
         branch(reader, last, claim)
         _go_on(claim, Reader(store), where, control)
+
+
+def _demand_permission(record: Record) -> None:
+    """A store can come from anyone, so it cannot vouch for its own code."""
+    for scenario in stored_problem(record).scenarios:
+        if scenario.solver:
+            scenario.solver.demand_permission()
 
 
 def _go_on(claim: Claim, reader: Reader, where: Where, control: Control) -> None:

@@ -26,7 +26,8 @@ def warm_start(inspection: Inspection, source: str | Path) -> list[float]:
         for each, value in zip(variables, found, strict=True)
     ]
     try:
-        Gathering(inspection, in_process(inspection)).values(np.array(start), NO_ROWS)
+        if not any(scenario.solver for scenario in inspection.problem.scenarios):
+            Gathering(inspection, in_process(inspection)).values(np.array(start), NO_ROWS)
     except Unanalysable as failure:
         raise InputError(f"the design of {reader.location} is no start here: {failure}") from None
     moved = sum(old not in (None, new) for old, new in zip(found, start, strict=True))

@@ -27,6 +27,7 @@ class Assembly:
     def __init__(self, model: Model, design: Floats) -> None:
         read = model.parameters.at(design)
         own = {name: f.at(read, np.arange(len(f.members))) for name, f in model.families.items()}
+        self.design = design
         self._set(model, read, own, WHOLE)
 
     def _set(

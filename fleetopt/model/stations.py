@@ -14,7 +14,7 @@ from fleetopt.model.variant import Variant
 from fleetopt.problem.definition import DOFS, Selection
 from fleetopt.problem.quantities import QUANTITIES
 
-NODE, SUPPORT, BASE, MODE = "", "support", "base", "mode"
+NODE, SUPPORT, BASE, MODE, NAMED = "", "support", "base", "mode", "named"
 INSIDE = tuple(i / 6 for i in range(1, 6))  # where `between_nodes` looks in each element
 IMPLIED = 1  # the fibre of a mode that is only watched lest it overtake a limited one
 
@@ -22,7 +22,7 @@ _EXTREMES = {1: "", 2: ", x leading", 3: ", y leading", 4: ", z leading"}
 
 
 class Station(NamedTuple):
-    family: str  # of elements; or NODE, SUPPORT, BASE or MODE
+    family: str  # of elements; or NODE, SUPPORT, BASE, MODE or NAMED
     quantity: str
     number: int  # of the element, node or mode
     along: float = 0.0
@@ -46,6 +46,10 @@ def stations_of(model: Model, quantity: str, of: Selection, between_nodes: bool)
     nodes = dict.fromkeys(model.mesh.node_index[node] for node in of.nodes)
     if on == "base":
         return [Station(BASE, quantity, 0)]
+    if on == "solver":
+        return [
+            Station(NAMED, quantity, model.problem.named_responses.index(n)) for n in of.responses
+        ]
     if on == "supports":
         return [Station(SUPPORT, quantity, node) for node in nodes]
     stations = [Station(MODE, quantity, mode) for mode in of.modes]
@@ -120,6 +124,8 @@ class Stations:
         family, _, number, *_ = self.all[index]
         if family in (NODE, SUPPORT):
             return self.model.node_items[number][0]
+        if family == NAMED:
+            return self.model.problem.named_responses[number]
         if family in (BASE, MODE):
             return str(number) if family == MODE else "all"
         return self.model.families[family].members[number]
@@ -147,7 +153,7 @@ class Stations:
 
     def _terms_of(self, station: Station) -> list[Station]:
         if station.family not in (SUPPORT, BASE):
-            return [] if station.family == MODE else [station]
+            return [] if station.family in (MODE, NAMED) else [station]
         model, dof = self.model, DOFS.index(QUANTITIES[station.quantity].dof)
         shared = model.mesh.shared
         nodes = [station.number] if station.family == SUPPORT else model.supported(DOFS[dof])

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from fleetopt.problem.expression import Expression
+from fleetopt.problem.external import Solver
 from fleetopt.problem.place import Place
 from fleetopt.problem.spectra.spectrum import Spectrum
 from fleetopt.problem.units import Dimension
@@ -93,6 +95,7 @@ class Selection:
     nodes: tuple[str, ...] = ()
     members: tuple[str, ...] = ()
     modes: tuple[int, ...] = ()
+    responses: tuple[str, ...] = ()  # named by a solver
 
 
 @dataclass(frozen=True)
@@ -230,6 +233,7 @@ class Scenario:
     stage: Stage | None = None
     nonlinear: bool = False
     sagging: tuple[str, ...] = ()
+    solver: Solver | None = None
 
     @property
     def kind(self) -> str:
@@ -293,6 +297,10 @@ class Problem:
     warnings: tuple[str, ...]
     spectra: Mapping[str, Spectrum] = field(default_factory=dict)
     attachments: Mapping[str, str] = field(default_factory=dict, repr=False)  # text, by name
+
+    @cached_property
+    def named_responses(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for limit in self.limits for name in limit.of.responses))
 
     @property
     def mass_columns(self) -> dict[Mass, int]:

@@ -82,6 +82,8 @@ def _selected(
         return Selection(modes=tuple(int(name) for name in entry.of or ()) or (1,))
     if not entry.of:
         raise entry.place.error("the key 'of' is missing or blank")
+    if quantity.on == "solver":
+        return Selection(responses=tuple(map(str, entry.of)))
     if quantity.on != "nodes":
         members, beams = selector.members(entry.of), set(structure.groups["beams"].members)
         if quantity.on == "beams" and not (members := tuple(m for m in members if m in beams)):
@@ -103,6 +105,11 @@ def _applies_in(entry: LimitEntry, scenarios: Mapping[str, list[Scenario]]) -> t
     found = [scenario for group in groups or scenarios.values() for scenario in group]
     if entry.quantity == "frequency" and not groups:
         found = [scenario for scenario in found if scenario.earthquake] or found
+    if entry.quantity == "response":
+        solved = [scenario for scenario in found if scenario.solver]
+        if not solved or (groups and solved != found):
+            raise entry.place.error("only a scenario with a `solver` has named responses")
+        found = solved
     return tuple(scenario.name for scenario in found)
 
 

@@ -19,7 +19,7 @@ from fleetopt.problem.units import (
 class Quantity:
     dimension: Dimension
     # "base" is all supports together; "modes" are numbered from 1.
-    on: Literal["nodes", "members", "beams", "supports", "base", "modes", "layout"]
+    on: Literal["nodes", "members", "beams", "supports", "base", "modes", "layout", "solver"]
     in_plane: bool = True
     at_fibres: bool = False
     dof: str = ""  # of a reaction
@@ -49,5 +49,6 @@ QUANTITIES = {
     "base_shear_y": Quantity(FORCE, "base", in_plane=False, dof="uy"),
     "frequency": Quantity(FREQUENCY, "modes"),
     "buckling_factor": Quantity(NUMBER, "modes"),
+    "response": Quantity(NUMBER, "solver"),
     "spacing": Quantity(LENGTH, "layout"),
 }

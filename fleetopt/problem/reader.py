@@ -99,7 +99,7 @@ def problem_from_document(
     selector = Selector(structure)
     loads = named(entry.loads, load_case)
     spectra = named(entry.spectra, lambda name, e: read_spectrum(str(name), e, files, values))
-    reader = ScenarioReader(loads, spectra, selector, values)
+    reader = ScenarioReader(loads, spectra, selector, values, files)
     mass = reader.mass(entry.mass, "mass")
     scenarios = named(entry.scenarios, lambda name, e: reader.read(name, e, mass))
     every = tuple(scenario for group in scenarios.values() for scenario in group)

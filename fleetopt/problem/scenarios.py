@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from fleetopt.problem.attachments import Attachments
 from fleetopt.problem.definition import ONE, Earthquake, Load, Mass, Prestress, Scenario, Traffic
 from fleetopt.problem.document import Text
 from fleetopt.problem.expression import Expression
+from fleetopt.problem.external import read_solver
 from fleetopt.problem.fields import VariableEntry
 from fleetopt.problem.losses import read_losses, read_push
 from fleetopt.problem.schema import EarthquakeEntry, MassEntry, ScenarioEntry, TrafficEntry
@@ -24,6 +26,7 @@ class ScenarioReader:
     spectra: Mapping[str, Spectrum]
     selector: Selector
     values: Values
+    files: Attachments
 
     def mass(self, entry: MassEntry | None, owner: str) -> Mass:
         if entry is None:
@@ -66,6 +69,7 @@ class ScenarioReader:
             earthquake=self._earthquake(entry.earthquake) if entry.earthquake else None,
             traffic=self._traffic(name, entry.traffic) if entry.traffic else None,
             nonlinear=nonlinear,
+            solver=read_solver(entry, self.files),
             sagging=tuple(
                 bar.name
                 for bar in structure.bars

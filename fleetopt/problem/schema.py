@@ -215,6 +215,16 @@ class StageEntry(Entry):
     loads: dict[Name, Value] = {}
 
 
+class SolverEntry(Entry):
+    command: Annotated[list[Name], Field(min_length=1)] | None = None
+    python: Name | None = None
+    files: OneOrMore[Name] = []
+    timeout: Constant | None = None
+    retries: Annotated[int, Field(ge=0, le=20)] = 2
+    gradients: Annotated[str, keyword(("central", "forward", "exact"))] = "central"
+    step: Annotated[float, Field(ge=1e-12, le=0.2)] = 1e-4
+
+
 class ScenarioEntry(Entry):
     loads: dict[Name, Value] = {}
     lose: Annotated[Any, either(Names, mapping=LoseEntry)] = None
@@ -224,6 +234,7 @@ class ScenarioEntry(Entry):
     earthquake: EarthquakeEntry | None = None
     mass: MassEntry | None = None
     traffic: TrafficEntry | None = None
+    solver: SolverEntry | None = None
     stages: Annotated[
         Any,
         either(

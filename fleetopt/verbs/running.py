@@ -6,6 +6,7 @@ from pathlib import Path
 from fleetopt.cluster.launch import Where
 from fleetopt.errors import InputError
 from fleetopt.master.control import Control, Progress, log
+from fleetopt.problem.external import allowing_code
 from fleetopt.verbs.problems import read_and_warn
 from fleetopt.verbs.stores import Result, Status, open_store, result_of, status
 
@@ -26,6 +27,7 @@ def run(
     responses: str = "all",
     resume: bool = False,
     start_from: str | Path | None = None,
+    allow_code: bool = False,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Optimises a problem file into a new store, by default `<file's name>.zarr`.
@@ -33,16 +35,18 @@ def run(
     Check the result's `state`: only "converged" is an optimum. `responses` is "all", "last"
     or "none". `progress` is called after each commit. With `resume`, a store that exists is
     continued if it is of the same problem. `start_from` is a store whose design is the start.
+    `allow_code` lets a solver that the problem names run.
     """
     control = Control(max_iterations, progress, time_limit)
     from fleetopt.master.session import begin, holds_run_of, take_up
 
-    where, problem = Where(workers, scheduler, cluster), read_and_warn(file)
     store = default_store(file) if store is None else store
-    if resume and holds_run_of(store, problem):
-        take_up(store, where, control)
-    else:
-        begin(problem, store, responses, where, control, start_from)
+    with allowing_code(allow_code):
+        where, problem = Where(workers, scheduler, cluster), read_and_warn(file)
+        if resume and holds_run_of(store, problem):
+            take_up(store, where, control)
+        else:
+            begin(problem, store, responses, where, control, start_from)
     return result_of(store)
 
 
@@ -56,6 +60,7 @@ def resume(
     time_limit: float | str | None = None,
     from_iteration: int | None = None,
     into: str | Path | None = None,
+    allow_code: bool = False,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Continues a run from its last commit. A finished run is returned as it is.
@@ -67,10 +72,11 @@ def resume(
     from fleetopt.master.session import branch_off, take_up
 
     where, written = Where(workers, scheduler, cluster), written_store(store, from_iteration, into)
-    if from_iteration is None:
-        take_up(store, where, control)
-    else:
-        branch_off(store, from_iteration, written, where, control)
+    with allowing_code(allow_code):
+        if from_iteration is None:
+            take_up(store, where, control)
+        else:
+            branch_off(store, from_iteration, written, where, control)
     return result_of(written)
 
 

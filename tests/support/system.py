@@ -1,5 +1,6 @@
 """Real processes for tests: the command, and a Dask cluster of separate programs."""
 
+import contextlib
 import os
 import socket
 import subprocess
@@ -7,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 ROOT = Path(__file__).parents[2]
@@ -70,24 +72,23 @@ class DaskPrograms:
 
     PRIVATE = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
-    def __init__(self, workers=1):
-        self.port, self.processes = free_port(), []
-        self.address = f"tcp://127.0.0.1:{self.port}"
-        self.scheduler = self._start("scheduler", "--port", str(self.port))
+    def __init__(self, workers=1, protocol="tcp", env=None):
+        self.port, self.processes, self.env = free_port(), [], env or {}
+        self.address = f"{protocol}://127.0.0.1:{self.port}"
+        self.scheduler = self._start("scheduler", "--port", str(self.port), "--protocol", protocol)
         self.workers = [self.add_worker() for _ in range(workers)]
         eventually(lambda: listens(self.port))
 
-    def add_worker(self, threads=1, env=None):
-        return self._start(
-            "worker", self.address, "--no-nanny", "--nthreads", str(threads), env=env
-        )
+    def add_worker(self, threads=1, env=None, name=None):
+        options = ["--no-nanny", "--nthreads", str(threads), *(["--name", name] if name else [])]
+        return self._start("worker", self.address, *options, env=env)
 
     def _start(self, *arguments, env=None):
         process = subprocess.Popen(
             [BIN / "dask", *arguments, *self.PRIVATE],
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            env=os.environ | (env or {}),
+            env=os.environ | self.env | (env or {}),
         )
         self.processes.append(process)
         return process
@@ -96,3 +97,32 @@ class DaskPrograms:
         for process in self.processes:
             process.kill()
             process.wait()
+
+
+def is_gone(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def listening(*processes):
+    """The addresses that these processes listen on."""
+    return {c.laddr for p in processes for c in p.net_connections() if c.status == "LISTEN"}
+
+
+@contextlib.contextmanager
+def running(*arguments, **options):
+    """As `started`, but a failed test does not wait for a command that never ends."""
+    with started(*arguments, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def ended(process, status):
+    """What the process still had to say."""
+    said = "".join(process.communicate(timeout=120))
+    assert "Traceback" not in said, said
+    assert process.returncode == status, said
+    return said
