@@ -12,6 +12,7 @@ from fleetopt.analysis.external.model import External
 from fleetopt.analysis.loss import Loss
 from fleetopt.analysis.modal import Frequencies
 from fleetopt.analysis.nonlinear import Nonlinear
+from fleetopt.analysis.plastic.collapse import Collapse
 from fleetopt.analysis.static import Static
 from fleetopt.analysis.system import Analysis, System
 from fleetopt.analysis.traffic import Traffic
@@ -20,11 +21,12 @@ from fleetopt.errors import Unanalysable
 from fleetopt.model.ragged import matches
 from fleetopt.model.variant import Variant
 from fleetopt.problem.definition import Problem, Scenario
+from fleetopt.problem.quantities import QUANTITIES
 
 # By `Scenario.kind`: what gives the state under the scenario's loads.
 ANALYSES: dict[str, type[Analysis]] = {"static": Static, "loss": Loss, "nonlinear": Nonlinear}
 # Each of these adds its own part to the responses where it `applies`.
-ADDITIONS: tuple[Any, ...] = (Swings, Traffic, Frequencies, Buckling)
+ADDITIONS: tuple[Any, ...] = (Swings, Traffic, Frequencies, Buckling, Collapse)
 
 # A task should take well over a Dask round trip, and a linear loss takes far less.
 LINEAR_PER_BATCH = 160
@@ -97,7 +99,10 @@ def batches(problem: Problem) -> list[tuple[Part, ...]]:
         quantities = {each.quantity for each in problem.limits if scenario.name in each.scenarios}
         vibrates = scenario.earthquake or "frequency" in quantities
         costly = (
-            vibrates or scenario.nonlinear or scenario.traffic or "buckling_factor" in quantities
+            vibrates
+            or scenario.nonlinear
+            or scenario.traffic
+            or any(QUANTITIES[each].on == "modes" for each in quantities)
         )
         count = len(scenario.models)
         size = math.ceil(

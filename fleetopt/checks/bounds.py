@@ -10,11 +10,13 @@ from fleetopt.analysis.modal import WATCHED
 from fleetopt.arrays import Floats, Indices
 from fleetopt.checks.ranges import OPEN, Gates
 from fleetopt.model.bars import NEVER_SLACK
+from fleetopt.model.capacities import capacities_of
 from fleetopt.model.model import Model
 from fleetopt.model.parameters import Reading
 from fleetopt.model.stations import IMPLIED, MODE, Station, stations_of
 from fleetopt.problem.definition import Limit, Scenario
 from fleetopt.problem.limits import bound_scale
+from fleetopt.problem.quantities import QUANTITIES
 
 
 class Bound(NamedTuple):
@@ -82,8 +84,15 @@ def limit_bounds(
     inside = gates.select(stations, limit.between)
     if not inside:
         raise limit.place.error("no station lies in `between`, so this limit selects nothing")
+    if QUANTITIES[limit.quantity].rivals:
+        capacities_of(model)
+    shares = dict(limit.buckling)
     for bound, other, sign in ((limit.upper, limit.lower, 1), (limit.lower, limit.upper, -1)):
-        if bound is not None:
+        if bound is not None and sign < 0 and shares:
+            for station, gate in inside:
+                own = bound * shares[model.families["bars"].members[station.number]]
+                yield Bound(station, sign, parameters.slot(own), parameters.slot(-own), gate, index)
+        elif bound is not None:
             scale = bound_scale(bound, other, bound.at(start)) or size
             slots = parameters.slot(bound), parameters.slot(scale)
             yield from (Bound(station, sign, *slots, gate, index) for station, gate in inside)
@@ -109,7 +118,8 @@ def in_scenario(bounds: list[Bound], scenario: Scenario, start: Reading) -> Iter
             # Modes are numbered by size, so a limited one kinks where its neighbour crosses it.
             # With the same bound on its neighbours, the optimiser sees both branches.
             yield each
-            for number in (station.number - each.sign * i for i in range(1, WATCHED + 1)):
+            watched = QUANTITIES[station.quantity].rivals or WATCHED
+            for number in (station.number - each.sign * i for i in range(1, watched + 1)):
                 if number > 0:
                     yield each._replace(
                         station=station._replace(number=number, fibre=IMPLIED), counted=False

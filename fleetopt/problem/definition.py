@@ -265,6 +265,17 @@ class Limit:
     scenarios: tuple[str, ...]
     label: str
     place: Place
+    buckling: tuple[tuple[str, Expression], ...] = ()  # by bar, the share of `lower` that it keeps
+    rules: tuple[Rule, ...] = ()
+
+
+@dataclass(frozen=True)
+class Plasticity:
+    axial_force: bool = True  # it uses up some of a beam's plastic moment
+    probability: float = 0.0
+    variation: float = 0.0  # of each strength
+    correlation: float = 0.0
+    per: str = "member"  # or "joint": what has a strength of its own
 
 
 @dataclass(frozen=True)
@@ -297,6 +308,7 @@ class Problem:
     warnings: tuple[str, ...]
     spectra: Mapping[str, Spectrum] = field(default_factory=dict)
     attachments: Mapping[str, str] = field(default_factory=dict, repr=False)  # text, by name
+    collapse: Plasticity = Plasticity()
 
     @cached_property
     def named_responses(self) -> tuple[str, ...]:

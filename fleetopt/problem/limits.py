@@ -10,6 +10,7 @@ from fleetopt.problem.schema import LimitEntry
 from fleetopt.problem.sections import FIBRE_DISTANCES
 from fleetopt.problem.selection import Selector, anchor_lines
 from fleetopt.problem.shapes import EXPLICIT
+from fleetopt.problem.slenderness import read_buckling
 from fleetopt.problem.values import Values, lookup
 
 
@@ -37,6 +38,13 @@ def read_limit(
     if entry.between_nodes and entry.quantity in ("rx", "ry", "rz"):
         raise entry.place.error("rotations are limited at nodes only; leave out `between_nodes`")
     lower, upper = _bounds(name, entry, values)
+    if entry.buckling and not (entry.quantity == "stress" and lower and values.at_start(lower) < 0):
+        raise entry.buckling.place.error("`buckling` needs a stress limit with a negative bound")
+    shares, rules = (
+        read_buckling(index, entry.buckling, of.members, structure, values)
+        if entry.buckling
+        else ((), ())
+    )
     return Limit(
         quantity=entry.quantity,
         of=of,
@@ -47,6 +55,8 @@ def read_limit(
         scenarios=_applies_in(entry, scenarios),
         label=entry.quantity + (f" of {', '.join(entry.of)}" if entry.of else ""),
         place=entry.place,
+        buckling=shares,
+        rules=rules,
     )
 
 
@@ -75,6 +85,10 @@ def _selected(
         if not held:
             raise entry.place.error(f"this selects no support that holds {quantity.dof}")
         return Selection(nodes=held)
+    if quantity.rivals and entry.of and entry.of not in (["all"], ["1"]):
+        raise entry.of[0].place.error("it is the whole structure that collapses; leave out `of`")
+    if quantity.rivals:
+        return Selection(modes=(1,))
     if quantity.on == "modes":
         for name in entry.of or ():
             if not (name.isdecimal() and 1 <= int(name[:9]) <= 1000):

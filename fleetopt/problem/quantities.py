@@ -23,7 +23,11 @@ class Quantity:
     in_plane: bool = True
     at_fibres: bool = False
     dof: str = ""  # of a reaction
+    rivals: int = 0  # of a collapse factor, which has only mode 1
 
+
+COLLAPSE, RELIABLE = "collapse_factor", "reliable_collapse_factor"
+RIVALS = 128  # rows that show the optimiser the mechanisms next to the governing one
 
 QUANTITIES = {
     "ux": Quantity(LENGTH, "nodes"),
@@ -50,5 +54,7 @@ QUANTITIES = {
     "frequency": Quantity(FREQUENCY, "modes"),
     "buckling_factor": Quantity(NUMBER, "modes"),
     "response": Quantity(NUMBER, "solver"),
+    COLLAPSE: Quantity(NUMBER, "modes", rivals=RIVALS),
+    RELIABLE: Quantity(NUMBER, "modes", rivals=RIVALS),
     "spacing": Quantity(LENGTH, "layout"),
 }

@@ -22,6 +22,7 @@ from fleetopt.problem.expression import Expression
 from fleetopt.problem.fields import validated
 from fleetopt.problem.limits import read_limit, spacing_rules
 from fleetopt.problem.loads import read_load
+from fleetopt.problem.plastic import read_collapse
 from fleetopt.problem.scenarios import ScenarioReader
 from fleetopt.problem.schema import LoadEntry, ObjectiveEntry, ProblemEntry
 from fleetopt.problem.sections import read_material, read_section, wall_rules
@@ -107,6 +108,7 @@ def problem_from_document(
         enumerate(entry.limits), lambda i, e: read_limit(i, e, scenarios, selector, values)
     )
     objective = _objective(entry.objective, selector) if entry.objective else None
+    collapse = read_collapse(entry.collapse, structure, every, limits, values)
     rules = _rules(structure, limits, values)
     _warn_of_unused(entry, structure, loads, every, values)
     return Problem(
@@ -124,6 +126,7 @@ def problem_from_document(
         warnings=tuple(values.warnings),
         spectra=spectra,
         attachments=files.texts,
+        collapse=collapse,
     )
 
 
@@ -158,6 +161,7 @@ def _rules(structure: Structure, limits: list[Limit], values: Values) -> tuple[R
     rules = [rule for rule in built_in if not rule.margin.is_constant]
     rules += [rule for each in sections.values() for rule in each.rules]
     for index, limit in enumerate(limits):
+        rules += limit.rules
         if limit.quantity == "spacing":
             rules += spacing_rules(index, limit, structure, values)
     # A mirrored bridge states each rule twice.

@@ -44,7 +44,9 @@ class SectionEntry(Entry):
     model_config = ConfigDict(extra="allow")  # the shape decides which sizes belong
     __pydantic_extra__: dict[str, Value]
     material: Name
-    shape: Annotated[str, keyword((*SHAPES, "composite_box", "reinforced"))] = EXPLICIT
+    shape: Annotated[str, keyword((*SHAPES, "composite_box", "reinforced", "plate_girder"))] = (
+        EXPLICIT
+    )
 
 
 class BeamEntry(Entry):
@@ -244,6 +246,24 @@ class ScenarioEntry(Entry):
     ] = None
 
 
+class BucklingEntry(Entry):
+    curve: Name
+    radius: Value | None = None
+    shape: Annotated[str, keyword(("box", "tube"))] | None = None
+    min_thickness: Value | None = None
+    max_width_ratio: Value | None = None
+    length_factor: Value | None = None
+    max_slenderness: Value | None = None
+
+
+class CollapseEntry(Entry):
+    axial_force: bool = True
+    probability: Annotated[float, Field(ge=1e-10, le=0.2)] = 0.0
+    variation: Annotated[float, Field(ge=1e-4, le=0.3)] = 0.0
+    correlation: Annotated[float, Field(ge=0, le=1)] = 0.0
+    per: Annotated[str, keyword(("member", "joint"))] = "member"
+
+
 class LimitEntry(Entry):
     quantity: Annotated[str, keyword(QUANTITIES)]
     of: Names | None = None
@@ -252,6 +272,7 @@ class LimitEntry(Entry):
     within: Value | None = None
     between: Pair | None = None
     between_nodes: bool = False
+    buckling: BucklingEntry | None = None
     scenarios: Names | None = Field(None, alias="in")
 
 
@@ -285,6 +306,7 @@ class ProblemEntry(Entry):
     spectra: dict[Name, SpectrumEntry] = {}
     mass: MassEntry | None = None
     scenarios: Annotated[dict[Name, ScenarioEntry], Field(min_length=1)]
+    collapse: CollapseEntry | None = None
     limits: list[LimitEntry] = []
     objective: ObjectiveEntry | None = None
     optimiser: OptimiserEntry = OptimiserEntry.model_construct()

@@ -9,12 +9,14 @@ from fleetopt.problem.definition import Material, Rule, Section
 from fleetopt.problem.document import Text
 from fleetopt.problem.expression import Expression
 from fleetopt.problem.place import suggestion
+from fleetopt.problem.plastic import PLASTIC_KEYS
+from fleetopt.problem.plate_girder import plate_girder
 from fleetopt.problem.schema import MaterialEntry, SectionEntry
 from fleetopt.problem.shapes import EXPLICIT, SHAPES
-from fleetopt.problem.units import DENSITY, EXPANSION, NUMBER, STRESS
+from fleetopt.problem.units import DENSITY, EXPANSION, MOMENT, NUMBER, STRESS
 from fleetopt.problem.values import Values, lookup
 
-COMPOSITES = {"composite_box": composite_box, "reinforced": reinforced}
+GENERATED = {"composite_box": composite_box, "reinforced": reinforced, "plate_girder": plate_girder}
 FIBRE_DISTANCES = ("top", "bottom", "side")
 
 
@@ -47,21 +49,22 @@ def read_material(name: str, entry: MaterialEntry, values: Values) -> Material:
 def read_section(
     name: str, entry: SectionEntry, materials: Mapping[str, Material], values: Values
 ) -> Section:
-    if entry.shape in COMPOSITES:
-        return COMPOSITES[entry.shape](Reading(name, entry, materials, values))
+    if entry.shape in GENERATED:
+        return GENERATED[entry.shape](Reading(name, entry, materials, values))
     shape = SHAPES[entry.shape]
+    known = {**shape.sizes, **dict.fromkeys(PLASTIC_KEYS * (entry.shape == EXPLICIT), MOMENT)}
     sizes: dict[str, Expression] = {}
     for key, value in (entry.model_extra or {}).items():
         meant = shape.shorthands.get(key, (key,))
-        if meant[0] not in shape.sizes:
+        if meant[0] not in known:
             raise value.place.error(
                 f"unknown key '{key}' for a section of shape '{entry.shape}'"
-                + suggestion(key, [*shape.sizes, *shape.shorthands, "shape", "material"])
+                + suggestion(key, [*known, *shape.shorthands, "shape", "material"])
             )
         or_zero = key in FIBRE_DISTANCES
         if repeated := sizes.keys() & meant:
             raise value.place.error(f"'{min(repeated)}' is given twice")
-        size = values.positive(value, shape.sizes[meant[0]], f"{name}.{key}", or_zero)
+        size = values.positive(value, known[meant[0]], f"{name}.{key}", or_zero)
         sizes |= dict.fromkeys(map(str, meant), size)
     for key in ("area", "Iy") if entry.shape == EXPLICIT else shape.sizes:
         if key not in sizes:

@@ -1,0 +1,1 @@
+"""Rigid-plastic collapse, with fixed or with random strengths (Tegze and Lenkei)."""
