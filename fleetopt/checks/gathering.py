@@ -18,6 +18,8 @@ from fleetopt.problem.definition import Variable
 # Calls a method of the inspection once for each tuple of arguments, the first of them a batch.
 Spread = Callable[[str, Sequence[tuple[Any, ...]]], list[Any]]
 
+RIDE_ALONG = 2**21
+
 
 def in_process(inspection: Inspection) -> Spread:
     return lambda method, calls: [getattr(inspection, method)(*arguments) for arguments in calls]
@@ -29,6 +31,10 @@ class Gathering:
     ) -> None:
         self.inspection, self.spread, self.keep_responses = inspection, spread, keep_responses
         self.constraints = inspection.constraints
+        # Responses ride along with every trial only while that is cheaper than asking again.
+        self.keep_responses &= (
+            len(self.constraints.models) * len(self.constraints.stations) < RIDE_ALONG
+        )
         ranges = [
             (self.constraints.row_range(part), batch)
             for batch, parts in enumerate(inspection.batches)

@@ -78,10 +78,15 @@ class Inspection:
 
     def system(self, design: Floats) -> System:
         if design.tobytes() != self._design:
-            self._design, self._analyses = None, {}
+            self.forget()
             self._system = System(self.constraints.stations, design)
             self._design = design.tobytes()
         return self._system
+
+    def forget(self) -> None:
+        """Frees what is kept of the last design."""
+        self._design, self._analyses = None, {}
+        self.__dict__.pop("_system", None)
 
     def analysis(self, system: System, part: Part) -> Sum:
         if part not in self._analyses:

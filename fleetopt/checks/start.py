@@ -52,6 +52,7 @@ def inspect_start(problem: Problem) -> Inspection:
                 )
         for warning in seismic_warnings(system):
             logging.getLogger("fleetopt").warning("%s", warning)
+    inspection.forget()
     # Responses that are all zero have no size either; one SI unit then has to do.
     return (
         Inspection(problem, {i: size or 1.0 for i, size in sizes.items()}) if sizes else inspection

@@ -22,7 +22,8 @@ def rows(options, scratch):
         if towers > 3:
             yield (
                 f"{towers} towers, {fleetopt.status(store).constraints:,} constraints",
-                f"{seconds[towers]:.3g} s an iteration; master {run.peaks[0]:.0f} MB, {sum(run.peaks):.0f} MB in all",
+                f"{seconds[towers]:.3g} s an iteration; "
+                f"master {run.peaks[0]:.0f} MB, {sum(run.peaks):.0f} MB in all",
                 f"3 towers: {seconds[3]:.3g} s",
                 f"{seconds[towers] / seconds[3]:.3g}×",
             )
