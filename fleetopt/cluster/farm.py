@@ -33,9 +33,7 @@ class Farm:
 
     def share(self, job: object) -> Callable[[str, Sequence[tuple[Any, ...]]], list[Any]]:
         """A function of a method's name and its calls, each led by its batch's number."""
-        while not self._roll.taken:  # a worker without fleetopt would choke on the first task
-            self.waiting(len(self._roll.workers()))
-            time.sleep(POLL / 20)
+        self._await_a_worker()
         payload = pickle.dumps(job)
         parcel = None
 
@@ -53,6 +51,16 @@ class Farm:
             raise FleetoptError("workers keep dying on one task; they may have too little memory")
 
         return spread
+
+    def _await_a_worker(self) -> None:
+        """One without fleetopt would choke on a task before it could be refused by name."""
+        call_for_workers = None
+        while not self._roll.workers():
+            self.waiting(0)
+            if self._roll.taken and call_for_workers is None:  # an adaptive cluster needs a task
+                with self._faults_explained():
+                    call_for_workers = self.client.submit(int, key=self._key("call"))
+            time.sleep(POLL / 10)
 
     def _key(self, name: str) -> str:
         return f"fleetopt_{name}-{self._prefix}-{next(self._serial)}"

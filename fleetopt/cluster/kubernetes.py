@@ -92,7 +92,7 @@ class Pods:
         try:
             await asyncio.wait_for(self._create(), START_SECONDS)
         except Exception as error:  # of the API's client, its login or the network
-            cause = str(error) or f"no scheduler pod after {START_SECONDS} s"
+            cause = str(error).rstrip(".") or f"no scheduler pod after {START_SECONDS} s"
             raise FleetoptError(
                 f"{self.entry.place.file}: cannot start on Kubernetes: {cause}. "
                 "It needs a kubeconfig, and the Dask operator in the cluster"

@@ -38,6 +38,7 @@ class Roll:
         self.client, self.address, self.own_workers = client, client.scheduler.address, own_workers
         self.taken = False  # at least once
         self._workers: list[str] = []
+        self._approved: set[str] = set()
         self._call: concurrent.futures.Future[None] | None = None
         self._silence, self._asked = 0.0, time.monotonic()
 
@@ -66,7 +67,7 @@ class Roll:
             present = sorted(await self.client.scheduler.ncores_running())
             self._silence = 0.0
             if not self.own_workers:
-                await self._examine([each for each in present if each not in self._workers])
+                await self._examine([each for each in present if each not in self._approved])
             self._workers, self.taken = present, True
         except OSError:  # the scheduler's silence, or its end, shows in `workers`
             pass
@@ -91,3 +92,4 @@ class Roll:
             if version != __version__:
                 known_as = address if name == address else f"{name} ({address})"
                 raise refusal(f"the worker {known_as}", version)
+            self._approved.add(address)
