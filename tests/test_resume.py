@@ -1,6 +1,5 @@
 """Real kills of real runs."""
 
-import contextlib
 import signal
 import time
 
@@ -11,13 +10,7 @@ from distributed import Client
 
 import fleetopt
 from tests.support.stores import assert_same_history, whole_iterations
-from tests.support.system import cli, eventually, read_until, started
-
-
-def is_gone(process):
-    with contextlib.suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
+from tests.support.system import cli, eventually, is_gone, read_until, started
 
 
 def test_sigkill_at_random_moments_on_one_worker_or_two(bridge_file, finished, tmp_path):

@@ -32,7 +32,7 @@ def _seconds(value: Any) -> float:
 
 
 def _bytes(value: Any) -> int:
-    found = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) ?([mgt])(i?)b?", str(value).lower())
+    found = re.fullmatch(r"(\d{1,9}(?:\.\d+)?)\s*([mgt])(i?)b?", str(value).lower())
     if not found or not float(found[1]):
         raise ValueError("expected an amount of memory such as 500 MB or 4 GiB")
     return int(float(found[1]) * (1024 if found[3] else 1000) ** (2 + "mgt".index(found[2])))

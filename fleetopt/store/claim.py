@@ -154,9 +154,11 @@ class Claim:
             self.files.delete(self.key)
             time.sleep(random.uniform(0.05, 0.5))
         assert rival is not None
+        left = max(rival.expires - time.time(), 0)
+        hint = "" if rival.is_local else f"; if it has died, its claim lapses in {left:.0f} s"
         raise InputError(
             f"{self.files.location}: another run is writing this store "
-            f"(process {rival.pid} on {rival.host}); `fleetopt stop` ends it"
+            f"(process {rival.pid} on {rival.host}){hint}"
         )
 
     def _put(self) -> Claimant:

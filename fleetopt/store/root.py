@@ -99,6 +99,8 @@ def read_root(files: Files) -> Root:
     except (ValueError, KeyError, TypeError, AttributeError):
         if has_arrays(files):
             raise Damaged(f"{where}: {KEY} is damaged") from None
+        if b'"fleetopt_sweep_format"' in data:
+            raise InputError(f"{where}: this is the store of a sweep, not of one run") from None
         raise InputError(f"{where}: this is not a fleetopt store") from None
     if version != FORMAT:
         raise InputError(
