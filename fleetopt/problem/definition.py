@@ -29,6 +29,8 @@ class Variable:
     lower: float
     upper: float
     dimension: Dimension | None
+    choices: tuple[float, ...] = ()  # ascending; none if it is continuous
+    grades: tuple[str, ...] = ()  # the materials that choices 1, 2, … stand for
 
 
 @dataclass(frozen=True)
@@ -290,6 +292,14 @@ class Settings:
     max_iterations: int
     tolerance: float
     optimality: float
+    max_nodes: int | None  # of the search over choices
+    gap: float
+
+
+@dataclass(frozen=True)
+class Buildable:
+    strand: float  # its area
+    areas: Mapping[str, float]  # each variable that is a stay's area, and how small is nothing
 
 
 @dataclass(frozen=True)
@@ -309,6 +319,7 @@ class Problem:
     spectra: Mapping[str, Spectrum] = field(default_factory=dict)
     attachments: Mapping[str, str] = field(default_factory=dict, repr=False)  # text, by name
     collapse: Plasticity = Plasticity()
+    buildable: Buildable | None = None
 
     @cached_property
     def named_responses(self) -> tuple[str, ...]:

@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from fleetopt.errors import InputError
-from fleetopt.problem.definition import Problem
+from fleetopt.problem.definition import Problem, Variable
 from fleetopt.problem.document import Text, parse_document
 from fleetopt.problem.place import Mistakes, suggestion
 from fleetopt.problem.reader import parse_problem
 from fleetopt.problem.text import read_text
-from fleetopt.problem.values import lookup, parse_constant
+from fleetopt.problem.values import area_beside, lookup, parse_constant
 
 Design = Mapping[str, float] | str | Path
 
@@ -53,10 +53,20 @@ def fixed_at(problem: Problem, design: Mapping[str, float]) -> Problem:
         fixed = parse_problem(problem.text, problem.file, design, problem.attachments)
     except InputError as error:
         raise InputError(f"{error} (at the design given)") from None
-    outside = tuple(
-        f"design: {each.name} = {each.start:g} is outside its bounds, "
-        f"{each.lower:g} to {each.upper:g}"
-        for each in fixed.variables
-        if not each.lower <= each.start <= each.upper
+    areas = problem.buildable.areas if problem.buildable else ()
+    removed = {name for name in areas if design.get(name) == 0}
+    remarks = (
+        _remark(each, design[each.name])
+        for each in problem.variables
+        if each.name in design and removed.isdisjoint([each.name, area_beside(each.name)])
     )
-    return replace(fixed, warnings=problem.warnings + outside)
+    return replace(fixed, warnings=problem.warnings + tuple(filter(None, remarks)))
+
+
+def _remark(variable: Variable, value: float) -> str:
+    said = f"design: {variable.name} = {value:g}"
+    if not variable.lower <= value <= variable.upper:
+        return f"{said} is outside its bounds, {variable.lower:g} to {variable.upper:g}"
+    if variable.choices and not any(math.isclose(value, each) for each in variable.choices):
+        return f"{said} is not one of its choices"
+    return ""

@@ -7,6 +7,7 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     PlainValidator,
     PrivateAttr,
     TypeAdapter,
@@ -99,8 +100,41 @@ Constant = Annotated[Text, PlainValidator(_constant)]
 
 class VariableEntry(Entry):
     start: Constant
-    min: Constant
-    max: Constant
+    min: Constant | None = None
+    max: Constant | None = None
+    choices: Annotated[Any, either(Name, Annotated[list[Constant], Field(min_length=1)])] = None
+    column: Name | None = None
+    unit: Name | None = None
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        if self.choices is None:
+            for key in ("min", "max"):
+                if getattr(self, key) is None:
+                    raise ValueError(f"the key '{key}' is missing or blank")
+            if self.column or self.unit:
+                raise ValueError("`column` and `unit` belong to `choices`")
+        return self
+
+
+class GradeEntry(Entry):
+    """A material that is one of several others."""
+
+    start: Name
+    choices: Annotated[list[Name], Field(min_length=1)]
+
+
+class BuildableEntry(Entry):
+    strand: Constant | None = None
+    remove_below: Constant | None = None
+
+
+def or_grade(material: type[Entry]) -> PlainValidator:
+    def chosen(value: Any) -> Entry:
+        graded = isinstance(value, Table) and ("choices" in value or "start" in value)
+        return (GradeEntry if graded else material).model_validate(value)
+
+    return PlainValidator(chosen)
 
 
 Value = Annotated[Text | VariableEntry, PlainValidator(_number)]

@@ -1,11 +1,12 @@
 """Reads a whole problem file, part by part."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
 from fleetopt.problem.attachments import Attachments
 from fleetopt.problem.bridge.generator import expand_bridge
+from fleetopt.problem.buildable import read_buildable, without_vanished
 from fleetopt.problem.definition import (
     Limit,
     Load,
@@ -19,7 +20,8 @@ from fleetopt.problem.definition import (
 )
 from fleetopt.problem.document import Table, Text, parse_document
 from fleetopt.problem.expression import Expression
-from fleetopt.problem.fields import validated
+from fleetopt.problem.fields import GradeEntry, validated
+from fleetopt.problem.grades import read_grade
 from fleetopt.problem.limits import read_limit, spacing_rules
 from fleetopt.problem.loads import read_load
 from fleetopt.problem.plastic import read_collapse
@@ -48,12 +50,15 @@ def parse_problem(
     file: str,
     design: Mapping[str, float] | None = None,
     attachments: Mapping[str, str] | None = None,
+    removed: Collection[str] = (),
 ) -> Problem:
     """With a `design`, even an empty one, the problem is that one structure: nothing varies.
 
     Files that it names are read from beside it, unless `attachments` has their text.
+    Stays whose area is one of the variables in `removed` are left out.
     """
-    return problem_from_document(parse_document(text, file), text, file, design, attachments)
+    document = parse_document(text, file)
+    return problem_from_document(document, text, file, design, attachments, removed)
 
 
 def problem_from_document(
@@ -62,9 +67,11 @@ def problem_from_document(
     file: str,
     design: Mapping[str, float] | None = None,
     attachments: Mapping[str, str] | None = None,
+    removed: Collection[str] = (),
 ) -> Problem:
     entry = validated(ProblemEntry, _respelled(document))
-    values, files = Values(design), Attachments(file, attachments)
+    files = Attachments(file, attachments)
+    values = Values(design, files, removed)
 
     def each(
         entries: Iterable[tuple[Key, Given]], read: Callable[[Key, Given], Read]
@@ -86,7 +93,15 @@ def problem_from_document(
         return tuple(load for part in parts for load in part)
 
     named(entry.variables, values.declare)
-    materials = named(entry.materials, lambda name, e: read_material(str(name), e, values))
+    grades = {name: e for name, e in entry.materials.items() if isinstance(e, GradeEntry)}
+    plain = named(
+        {name: e for name, e in entry.materials.items() if name not in grades},
+        lambda name, e: read_material(str(name), e, values),
+    )
+    materials = plain | named(grades, lambda name, e: read_grade(str(name), e, plain, values))
+    for name, material in materials.items():
+        if material.strength:
+            values.offer(f"{name}.strength", material.strength)
     sections = named(entry.sections, lambda name, e: read_section(str(name), e, materials, values))
     if entry.structure and not entry.bridge:
         structure = read_structure(entry.structure, materials, sections, values)
@@ -97,6 +112,8 @@ def problem_from_document(
     if sum(beam.divisions for beam in structure.beams) + len(structure.bars) > MOST_ELEMENTS:
         raise structure.places[""].error(f"the model has over {MOST_ELEMENTS:,} elements")
 
+    if entry.buildable:
+        structure = without_vanished(structure)
     selector = Selector(structure)
     loads = named(entry.loads, load_case)
     spectra = named(entry.spectra, lambda name, e: read_spectrum(str(name), e, files, values))
@@ -110,6 +127,7 @@ def problem_from_document(
     objective = _objective(entry.objective, selector) if entry.objective else None
     collapse = read_collapse(entry.collapse, structure, every, limits, values)
     rules = _rules(structure, limits, values)
+    buildable = read_buildable(entry, structure, values)
     _warn_of_unused(entry, structure, loads, every, values)
     return Problem(
         name=str(entry.name) or Path(file).stem,
@@ -127,6 +145,7 @@ def problem_from_document(
         spectra=spectra,
         attachments=files.texts,
         collapse=collapse,
+        buildable=buildable,
     )
 
 
@@ -199,5 +218,5 @@ def _warn_of_unused(
     if any(bar.sag for bar in structure.bars) and not any(each.nonlinear for each in scenarios):
         values.warn(structure.places[""], "`sag` never acts: no scenario has `analysis: nonlinear`")
     for name in entry.variables:
-        if values.design is None and name not in values.used:
+        if values.design is None and name not in {*values.used, *values.removed}:
             values.warn(name.place, "this variable is not used")

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, ConfigDict, Field
 
 from fleetopt.problem.definition import DOFS
 from fleetopt.problem.fields import (
+    BuildableEntry,
     Constant,
     Entry,
     Name,
@@ -14,6 +15,7 @@ from fleetopt.problem.fields import (
     VariableEntry,
     either,
     keyword,
+    or_grade,
 )
 from fleetopt.problem.quantities import QUANTITIES
 from fleetopt.problem.shapes import EXPLICIT, SHAPES
@@ -286,6 +288,8 @@ class OptimiserEntry(Entry):
     max_iterations: Annotated[int, Field(ge=0)] = 1000
     tolerance: Tolerance = 1e-6
     optimality: Tolerance = 1e-4
+    max_nodes: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
+    gap: Annotated[float, Field(ge=0, lt=1)] = 1e-4
 
 
 def _format(value: Any) -> int:
@@ -298,7 +302,7 @@ class ProblemEntry(Entry):
     format: Annotated[int, BeforeValidator(_format)]
     name: str = ""
     variables: dict[Name, VariableEntry] = {}
-    materials: dict[Name, MaterialEntry]
+    materials: dict[Name, Annotated[Any, or_grade(MaterialEntry)]]
     sections: dict[Name, SectionEntry] = {}
     structure: StructureEntry | None = None
     bridge: BridgeEntry | None = None
@@ -310,3 +314,4 @@ class ProblemEntry(Entry):
     limits: list[LimitEntry] = []
     objective: ObjectiveEntry | None = None
     optimiser: OptimiserEntry = OptimiserEntry.model_construct()
+    buildable: Annotated[Any, either(bool, mapping=BuildableEntry)] = False

@@ -1,23 +1,21 @@
 """Turns what stands where a number goes into an expression, and keeps the list of variables."""
 
 import math
-import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
+from fleetopt.problem.attachments import Attachments
+from fleetopt.problem.catalogue import Catalogue, read_catalogue
 from fleetopt.problem.definition import Range, Variable
 from fleetopt.problem.document import Text
-from fleetopt.problem.expression import Expression, parse_expression
+from fleetopt.problem.expression import Expression
 from fleetopt.problem.fields import VariableEntry
+from fleetopt.problem.measures import parse_constant, parse_value, stated_unit
 from fleetopt.problem.place import Mistakes, Place, suggestion
-from fleetopt.problem.units import LENGTH, NUMBER, Dimension, dimension_of, to_si
+from fleetopt.problem.units import LENGTH, NUMBER, Dimension, dimension_of
 
-_MEASURE = re.compile(
-    r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?+)\s*((?:[^\W\d]|[%°]|1?\s*/\s*(?:K|°[CF]|deg[CF])$).*)?"
-)
-_COMMA = re.compile(r"[-+]?[\d.]+,\d.*")
-_TYPED = str.maketrans("−–\xa0\u202f\u2009", "--   ")
+__all__ = ["Values", "area_beside", "lookup", "parse_constant", "parse_value"]
 
 Found = TypeVar("Found")
 
@@ -28,34 +26,16 @@ def lookup(name: Text, known: Mapping[str, Found] | Mapping[Text, Found], kind: 
     return known[name]
 
 
-def parse_value(
-    text: Text, dimension: Dimension | None, names: Mapping[str, Expression]
-) -> Expression:
-    plain = text.translate(_TYPED)
-    try:
-        if measure := _MEASURE.fullmatch(plain):
-            number = float(measure[1])
-            return Expression(to_si(number, measure[2], dimension) if measure[2] else number)
-        if _COMMA.fullmatch(plain):
-            raise ValueError(f"the comma in '{text}' is ambiguous: write 1500 or 1.5")
-        return parse_expression(plain, names)
-    except ValueError as error:
-        raise text.place.error(str(error)) from None
+def area_beside(name: str) -> str:
+    """What the area of an inline variable's owner is called."""
+    return f"{name.rpartition('.')[0]}.area"
 
 
-def parse_constant(text: Text, dimension: Dimension | None) -> float:
-    value = parse_value(text, dimension, {}).constant
-    if not math.isfinite(value):
-        raise text.place.error(f"'{text}' is not a finite number")
-    return value
-
-
-def _stated_dimension(entry: VariableEntry) -> Dimension | None:
-    for text in (entry.start, entry.min, entry.max):
-        measure = _MEASURE.fullmatch(text.translate(_TYPED))
-        if measure and measure[2]:
+def _stated_dimension(*texts: Text | None) -> Dimension | None:
+    for text in texts:
+        if text and (unit := stated_unit(text)):
             parse_constant(text, None)
-            return dimension_of(measure[2])
+            return dimension_of(unit)
     return None
 
 
@@ -63,11 +43,14 @@ class Values:
     """Reads the values of one file.
 
     Given a `design`, every variable becomes a constant, so that the structure is laid out
-    for exactly that design.
+    for exactly that design. The variables in `removed` are areas of stays. They are fixed at
+    zero, and so are the other variables of those stays.
     """
 
-    def __init__(self, design: Mapping[str, float] | None) -> None:
-        self.design = design
+    def __init__(
+        self, design: Mapping[str, float] | None, files: Attachments, removed: Collection[str] = ()
+    ) -> None:
+        self.design, self.files, self.removed = design, files, set(removed)
         self.variables: dict[str, Variable] = {}
         self.start: dict[str, float] = {}
         self.bounds: dict[str, tuple[float, float]] = {}
@@ -81,7 +64,11 @@ class Values:
         self.warnings[place.say(message)] = None
 
     def declare(self, name: Text, entry: VariableEntry) -> None:
-        self.named[str(name)] = self._variable(str(name), entry, _stated_dimension(entry))
+        catalogue = read_catalogue(entry, name, self.files)
+        dimension = _stated_dimension(entry.start, entry.min, entry.max, *catalogue.choices)
+        self.named[str(name)] = variable = self._variable(str(name), entry, dimension, catalogue)
+        for column, expression in catalogue.beside(variable, dimension):
+            self.offer(f"{name}.{column}", expression)
 
     def read(
         self, value: Text | VariableEntry | None, dimension: Dimension, name: str
@@ -91,7 +78,9 @@ class Values:
             return Expression()
         if isinstance(value, VariableEntry):
             self.used.add(name)
-            return self._variable(name, value, dimension)
+            if area_beside(name) in self.removed:
+                self.removed.add(name)
+            return self._variable(name, value, dimension, read_catalogue(value, name, self.files))
         expression = parse_value(value, dimension, self.named)
         self.used |= expression.variables
         if value in self.variables:
@@ -105,6 +94,7 @@ class Values:
     ) -> Expression:
         expression = self.read(value, dimension, name)
         size = self.at_start(expression)
+        or_zero = or_zero or (name if isinstance(value, VariableEntry) else value) in self.removed
         if size < 0 or (size == 0 and not or_zero):
             needed = "zero or more" if or_zero else "greater than zero"
             raise value.place.error(f"must be {needed}, and is {size:g}")
@@ -129,28 +119,51 @@ class Values:
     def at_start(self, expression: Expression) -> float:
         return float(expression.at(self.start))
 
-    def _variable(self, name: str, entry: VariableEntry, dimension: Dimension | None) -> Expression:
+    def add(self, variable: Variable, place: Place) -> Expression:
+        name = variable.name
         if name in self.variables:
-            raise entry.place.error(
+            raise place.error(
                 f"the variable here and the one on line {self.places[name].line} "
                 f"would both be called '{name}'; rename one of their owners"
             )
-        start, lower, upper = (
-            parse_constant(text, dimension) for text in (entry.start, entry.min, entry.max)
-        )
-        if lower > upper:
+        if name in self.removed:
+            variable = Variable(name, 0.0, 0.0, 0.0, variable.dimension)
+        elif self.design is not None:
+            variable = replace(variable, start=self.design.get(name, variable.start))
+        self.variables[name], self.start[name], self.places[name] = variable, variable.start, place
+        self.bounds[name] = variable.lower, variable.upper
+        varies = self.design is None and name not in self.removed
+        return Expression.variable(name) if varies else Expression(variable.start)
+
+    def _variable(
+        self, name: str, entry: VariableEntry, dimension: Dimension | None, catalogue: Catalogue
+    ) -> Expression:
+        start = parse_constant(entry.start, dimension)
+        lower = parse_constant(entry.min, dimension) if entry.min else -math.inf
+        upper = parse_constant(entry.max, dimension) if entry.max else math.inf
+        if entry.min and lower > upper:
             raise entry.min.place.error(f"min {entry.min} is above max {entry.max}")
-        slack = 1e-12 * max(abs(lower), abs(upper))  # a bound may be written in another unit
+        # A bound may be written in another unit.
+        slack = 1e-12 * max(abs(x) for x in (start, lower, upper) if math.isfinite(x))
         if not lower - slack <= start <= upper + slack:
-            raise entry.start.place.error(
-                f"start {entry.start} is outside the bounds, {entry.min} to {entry.max}"
-            )
+            bounds = f"{entry.min or 'any'} to {entry.max or 'any'}"
+            raise entry.start.place.error(f"start {entry.start} is outside the bounds, {bounds}")
+        sizes = sorted(set(catalogue.sizes(dimension)))
+        choices = tuple(x for x in sizes if lower - slack <= x <= upper + slack)
+        if catalogue.choices and not choices:
+            raise entry.place.error("no choice lies between `min` and `max`")
+        if choices:
+            lower, upper = choices[0], choices[-1]
+            if not lower - slack <= start <= upper + slack:
+                self._start_off_the_list(entry.start, catalogue.choices[0])
         start = min(max(start, lower), upper)
-        if self.design is not None:
-            start = self.design.get(name, start)
-        self.variables[name] = Variable(name, start, lower, upper, dimension)
-        self.start[name], self.bounds[name], self.places[name] = start, (lower, upper), entry.place
-        return Expression.variable(name) if self.design is None else Expression(start)
+        return self.add(Variable(name, start, lower, upper, dimension, choices), entry.place)
+
+    def _start_off_the_list(self, start: Text, choice: Text) -> None:
+        outside = f"start {start} is outside the range of the choices"
+        if stated_unit(start) and not stated_unit(choice):
+            raise start.place.error(f"{outside}, which have no unit and so are SI; give `unit`")
+        self.warn(start.place, f"{outside}; the nearest is taken")
 
     def _check_dimension(self, name: Text, dimension: Dimension) -> None:
         variable = self.variables[name]
