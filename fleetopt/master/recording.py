@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fleetopt.checks.gathering import Gathering
 from fleetopt.checks.inspection import Inspection
+from fleetopt.discrete.account import account_of, warnings_of
+from fleetopt.discrete.layouts import UNLABELLED, Layouts
 from fleetopt.optimise.state import RUNNING, State
 from fleetopt.problem.definition import Variable
 from fleetopt.store import layout
@@ -50,25 +51,25 @@ def labels_of(inspection: Inspection) -> dict[str, Sequence[str]]:
             f"{i}. {limit.label} (line {limit.place.line})"
             for i, limit in enumerate(problem.limits, 1)
         ],
-        "rule": [rule.label for rule in problem.rules],
+        "rule": [rule.label for rule in problem.rules] + [UNLABELLED] * bool(problem.buildable),
     }
 
 
 class Recorder:
-    def __init__(self, functions: Gathering, writer: Writer) -> None:
-        self.functions, self.writer = functions, writer
+    def __init__(self, layouts: Layouts, writer: Writer) -> None:
+        self.layouts, self.writer = layouts, writer
         self._since, self._storing = time.perf_counter(), 0.0
 
     def commit(self, state: State, warnings: Sequence[str]) -> None:
-        functions, keep = self.functions, self.writer.root.record.responses
+        functions, keep = self.layouts.whole, self.writer.root.record.responses
         wanted = keep == "all" or (keep == "last" and state.outcome != RUNNING)
-        responses = functions.responses(state.design) if wanted else None
+        responses = self.layouts.responses(state.design) if wanted else None
         width = len(state.design) + 1
         strongest = np.argsort(-state.multipliers, kind="stable")[:width]
         multipliers, sources = np.full(width, np.nan), np.full((width, len(layout.SOURCES)), -1)
         multipliers[: len(strongest)] = state.multipliers[strongest]
-        for slot, row in enumerate(state.active[strongest]):
-            sources[slot] = functions.constraints.source(row)
+        for slot, source in enumerate(self.layouts.sources(state.design, state.active[strongest])):
+            sources[slot] = source
 
         began, waited = time.perf_counter(), list(functions.seconds.values())
         functions.seconds = dict.fromkeys(functions.seconds, 0.0)
@@ -85,6 +86,7 @@ class Recorder:
             # A commit cannot hold its own duration, so it holds the one before.
             layout.SECONDS: [*waited, began - self._since - sum(waited), self._storing],
         }
-        self.writer.commit(rows, state.outcome, warnings)
+        warnings = [*warnings_of(state), *warnings]
+        self.writer.commit(rows, state.outcome, warnings, account_of(state, self.layouts))
         self._since = time.perf_counter()
         self._storing = self._since - began

@@ -32,7 +32,7 @@ def branch(source: Reader, last: int, claim: Claim) -> None:
         rows = {name: column[i] for name, column in columns.items()}
         rows |= {layout.STATE: source.row(layout.STATE, i), "response": _responses(source, i)}
         if i == record.committed - 1 and record.state in FINISHED:
-            writer.commit(rows, record.state, record.warnings)
+            writer.commit(rows, record.state, record.warnings, record.discrete)
         else:
             writer.commit(rows, "running")
 

@@ -81,7 +81,13 @@ class Writer:
                         self.files.delete(f"{folder}/{name}".lstrip("/"))
             self.claim.reserve(len(self.root.encoded()) + 2**15)
 
-    def commit(self, rows: Mapping[str, Any], state: str, warnings: Sequence[str] = ()) -> None:
+    def commit(
+        self,
+        rows: Mapping[str, Any],
+        state: str,
+        warnings: Sequence[str] = (),
+        discrete: Mapping[str, Any] | None = None,
+    ) -> None:
         """Adds one iteration. `rows` has a row for each series; the responses may be None."""
         record = self.root.record
         typed = {
@@ -105,6 +111,7 @@ class Writer:
             committed=record.committed + 1,
             state=state,
             warnings=list(warnings),
+            discrete=dict(discrete or {}),
             objective=float(rows["objective"]),
             max_violation=float(rows["max_violation"]),
         )

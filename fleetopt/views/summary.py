@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from fleetopt.views import choices
 from fleetopt.views.figures import MEASURES, figure, with_unit
 from fleetopt.views.table import Table, printable
 
@@ -23,7 +24,9 @@ MEANINGS = {
 
 def status_lines(reader: "Reader") -> Iterator[str]:
     record, state = reader.record, reader.state
-    reason = record.message or MEANINGS.get(state)
+    reason = record.message or (MEANINGS | choices.MEANINGS if record.discrete else MEANINGS).get(
+        state
+    )
     yield printable(f"{record.name}: {state}" + (f" ({reason})" if reason else ""))
     yield f"  iterations     {max(record.committed - 1, 0)}"
     if record.objective is not None:
@@ -31,6 +34,7 @@ def status_lines(reader: "Reader") -> Iterator[str]:
         yield f"  max violation  {record.max_violation:.2g}"
     yield f"  variables      {record.variables:,}"
     yield f"  constraints    {record.constraints:,}"
+    yield from choices.search_lines(record)
 
 
 def closing_lines(reader: "Reader") -> Iterator[str]:
@@ -50,6 +54,7 @@ def summary_lines(reader: "Reader") -> Iterator[str]:
             change = f"{saving:.1%} less" if saving >= 0 else f"{-saving:.1%} more"
             before = figure(start, MEASURES[record.measure], 6)
             yield f"  saving         {change} than the start's {before}{broke}"
+        yield from choices.step_lines(record)
         if (governing := _governing(reader)).rows:
             yield "\nLimits that conflict" if reader.state == "infeasible" else "\nWhat governs"
             yield governing.text("  ")

@@ -1,0 +1,156 @@
+"""The buildable design: stays removed, whole strands, and every limit checked again."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import fleetopt
+from tests.support.choices import overstayed_bridge, searched
+from tests.support.problems import analysed, between, saved
+from tests.support.stores import assert_same_history
+from tests.support.system import cli
+
+STRAND = 150e-6
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory, scheduler):
+    file = saved(tmp_path_factory.mktemp("built"), overstayed_bridge())
+    result = fleetopt.run(file, file.with_suffix(".zarr"), scheduler=scheduler)
+    assert result.state == "converged"
+    return file, result
+
+
+def test_whole_strands_and_the_cost_of_each_step(built):
+    _, result = built
+    strands = np.array([x for name, x in result.design.items() if name.endswith("area")]) / STRAND
+    assert strands == pytest.approx(np.round(strands), abs=1e-9)
+    assert [result.design[f"side.1.{key}"] for key in ("area", "prestress", "shift")] == [0, 0, 0]
+    with xr.open_zarr(result.store, chunks=None) as run:
+        found = run.attrs["discrete"]
+        assert found["removed"] == ["side.1", "side.1.mirror"]
+        for step in found["steps"]:
+            assert run.objective[step["iteration"]] == step["objective"]
+    assert [step["step"].split()[0] for step in found["steps"]] == ["continuous", "stays", "whole"]
+    assert found["steps"][-1]["iteration"] == result.iterations
+
+
+def test_the_store_agrees_with_analyse_of_its_design(built, caplog):
+    file, result = built
+    table = fleetopt.analyse(file, result.design)
+    assert not caplog.records
+    stresses = table[table.quantity == "stress"].set_index(["scenario", "item"])
+    with xr.open_zarr(result.store, chunks=None) as run:
+        last = run.response[-1].load()
+        assert np.isfinite(run.response[0].sel(model="loss/side.1")).any()
+    assert last.sel(model="loss/side.1").isnull().all()
+    assert last.sel(station="stress of side.1").isnull().all()
+    stored = last[:, last.quantity == "stress"].to_dataframe().groupby(["model", "item"])
+    stored = stored.response.agg(["min", "max"]).dropna()
+    assert len(stored) == 2 * 15 + 14 * 14  # the deck and 14 stays, intact and without each
+    np.testing.assert_allclose(stored, stresses.loc[stored.index, ["min", "max"]], 2e-7, atol=1)
+
+
+def test_opensees_finds_that_the_limits_hold(built):
+    from tests.support.bridges import written_out
+    from tests.support.opensees import Reference, assert_agrees
+
+    spec, design = overstayed_bridge(), built[1].design
+    # The same bridge, from a file that never had the removed stay.
+    fan = spec["bridge"]["fans"]["side"]
+    fewer = overstayed_bridge()
+    fewer["bridge"]["fans"]["side"] = fan | {
+        "count": 4,
+        "anchors": [30.5, 8],
+        "heights": [36.25, 43],
+    }
+    renamed = {f"side.{i}": f"side.{i - 1}" for i in range(2, 6)}
+    sizes = {
+        renamed.get(name[:6], name[:6]) + name[6:]: value
+        for name, value in design.items()
+        if not name.startswith("side.1")
+    }
+    theirs = Reference(written_out(fewer, sizes)).envelopes()
+    assert_agrees(analysed(fewer, sizes), theirs, 1e-7)
+    stays = [
+        v for (_, item, q), v in theirs.items() if q == "stress" and item[:5] in ("side.", "main.")
+    ]
+    assert np.max(stays) == pytest.approx(837e6, rel=2e-6)
+    assert np.min(stays) >= -837
+
+
+@pytest.mark.slow
+def test_resume_in_every_phase(built, scheduler, tmp_path):
+    file, result = built
+    with xr.open_zarr(result.store, chunks=None) as run:
+        free, removed, _ = (step["iteration"] for step in run.attrs["discrete"]["steps"])
+    store = tmp_path / "run"
+    fleetopt.run(file, store, scheduler=scheduler, max_iterations=free)
+    for stop in (free + 1, removed, removed + 1, result.iterations - 1):
+        assert fleetopt.resume(store, scheduler=scheduler, max_iterations=stop).state == "stopped"
+    out = cli("resume", store, "--workers", 2).stdout
+    assert_same_history(store, result.store)
+    assert "removed: side.1, side.1.mirror" in out
+    assert "whole strands, re-tuned" in out
+
+
+def guyed_hook(**parts):
+    """The guy to the left is of no use, unless the plumb one is lost."""
+    area = between(1e-3, 1e-5, 1e-2)
+    nodes = {"left": [-1, 2], "top": [0, 2]}
+    return {
+        "materials": {"strand": {"E": 2e11}},
+        "structure": {
+            "nodes": nodes | {"hook": [0, 0]},
+            "supports": dict.fromkeys(nodes, "pinned") | {"hook": ["ux"]},
+            "stays": {
+                f"to_{node}": {"nodes": [node, "hook"], "material": "strand", "area": area}
+                for node in nodes
+            },
+        },
+        "loads": {"P": [{"node": "hook", "fz": -500e3}]},
+        "scenarios": {"loaded": {"loads": {"P": 1}}},
+        "limits": [{"quantity": "stress", "of": ["to_left", "to_top"], "max": 800e6}],
+        "objective": {"minimise": "volume"},
+        "buildable": True,
+    } | parts
+
+
+def strands_of(spec):
+    state, design, _ = searched(spec)
+    assert state.outcome == "converged"
+    return [round(area / STRAND, 9) for area in design.values()], " ".join(state.warnings)
+
+
+def test_a_stay_of_a_structure_is_removed():
+    assert strands_of(guyed_hook()) == ([0, 5], "")  # 500 kN need 4.17 strands
+    found = analysed(guyed_hook(), {"to_left.area": 0, "to_top.area": 5 * STRAND})
+    assert "to_left" not in {item for _, item, _ in found}
+
+
+def test_another_strand_and_no_removal():
+    spec = guyed_hook(buildable={"strand": "300 mm^2", "remove_below": 0})
+    assert strands_of(spec) == ([2, 4], "")
+
+
+def test_a_stay_with_a_limit_of_its_own_is_kept():
+    spec = guyed_hook()
+    spec["limits"].append({"quantity": "stress", "of": "to_left", "max": 900e6})
+    assert strands_of(spec)[0] == [1, 4]
+
+
+def test_a_stay_that_prevents_a_mechanism_is_kept():
+    spec = guyed_hook()
+    spec["scenarios"]["loss"] = {"loads": {"P": 0.001}, "lose": "stays"}
+    strands, warning = strands_of(spec)
+    assert strands == [1, 4]
+    assert "are kept" in warning
+    assert "mechanism" in warning
+
+
+def test_a_stay_that_a_limit_cannot_do_without_is_kept():
+    spec = guyed_hook(buildable={"remove_below": STRAND})
+    spec["structure"]["stays"]["to_top"]["area"] = between(3e-4, 1e-5, 6e-4)
+    strands, warning = strands_of(spec)
+    assert strands == [1, 4]
+    assert "no design without them" in warning
