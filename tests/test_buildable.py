@@ -126,6 +126,10 @@ def test_a_stay_of_a_structure_is_removed():
     assert strands_of(guyed_hook()) == ([0, 5], "")  # 500 kN need 4.17 strands
     found = analysed(guyed_hook(), {"to_left.area": 0, "to_top.area": 5 * STRAND})
     assert "to_left" not in {item for _, item, _ in found}
+    written = guyed_hook()
+    for stay, area in zip(written["structure"]["stays"].values(), (0, 5 * STRAND), strict=True):
+        stay["area"] = area
+    assert analysed(written) == found
 
 
 def test_another_strand_and_no_removal():

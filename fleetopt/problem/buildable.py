@@ -32,6 +32,10 @@ def read_buildable(entry: ProblemEntry, structure: Structure, values: Values) ->
             if not _whole(stay.area.constant, strand):
                 values.warn(place, "this fixed area is not a whole number of strands")
         elif stay.area == Expression.variable(name):
+            if not values.start[name]:
+                raise place.error(
+                    "start with an area above zero; the run removes what is of no use"
+                )
             # By default, a stay is nothing if it is held up only by a `min` of a strand or less.
             usual = min(strand, max(1.01 * values.variables[name].lower, strand / 10))
             areas[name] = (usual if remove_below is None else remove_below) * (1 + _ROUND_OFF)

@@ -72,6 +72,8 @@ def problem_from_document(
     entry = validated(ProblemEntry, _respelled(document))
     files = Attachments(file, attachments)
     values = Values(design, files, removed)
+    if entry.buildable and entry.structure:
+        values.may_vanish = {f"{name}.area" for name in entry.structure.stays}
 
     def each(
         entries: Iterable[tuple[Key, Given]], read: Callable[[Key, Given], Read]

@@ -51,6 +51,7 @@ class Values:
         self, design: Mapping[str, float] | None, files: Attachments, removed: Collection[str] = ()
     ) -> None:
         self.design, self.files, self.removed = design, files, set(removed)
+        self.may_vanish: set[str] = set()  # areas that may be written as zero
         self.variables: dict[str, Variable] = {}
         self.start: dict[str, float] = {}
         self.bounds: dict[str, tuple[float, float]] = {}
@@ -94,7 +95,8 @@ class Values:
     ) -> Expression:
         expression = self.read(value, dimension, name)
         size = self.at_start(expression)
-        or_zero = or_zero or (name if isinstance(value, VariableEntry) else value) in self.removed
+        variable = name if isinstance(value, VariableEntry) else value
+        or_zero = or_zero or variable in self.removed or name in self.may_vanish
         if size < 0 or (size == 0 and not or_zero):
             needed = "zero or more" if or_zero else "greater than zero"
             raise value.place.error(f"must be {needed}, and is {size:g}")
