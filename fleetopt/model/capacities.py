@@ -52,6 +52,13 @@ class Capacities:
         self.at_end = np.array(ends, dtype=bool).reshape(-1, 2)  # of the element's beam
         number = {key: i for i, key in enumerate(dict.fromkeys(strengths))}
         self.strength = np.array([number[key] for key in strengths])
+        reach = [parameters.table.pattern[own].indices for own in (*beams, *bars)]
+        sized: dict[int, set[int]] = {}
+        for strength, variables in zip(self.strength.tolist(), reach, strict=True):
+            for variable in variables.tolist():
+                sized.setdefault(variable, set()).add(strength)
+        # The sets of strengths that some variable sizes.
+        self.sized = sorted({tuple(sorted(own)) for own in sized.values()})
         self._columns = [parameters.column[name] for name in sorted(used)]
         self._inputs = model.parameters.slots(map(Expression.variable, sorted(used)))
 

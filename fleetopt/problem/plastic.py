@@ -101,6 +101,7 @@ def lacking(
             ("traffic", scenario.traffic),
             ("impact", scenario.push != Expression(1.0)),
             ("analysis: nonlinear", scenario.nonlinear),
+            ("solver", scenario.solver),
         ):
             if there:
                 return (

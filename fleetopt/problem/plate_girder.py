@@ -1,7 +1,8 @@
 """A welded girder whose plates follow from its Iy: Ohkubo and Okumura's suboptimisation.
 
 At a given web height, the least steel for a section modulus has the thinnest web and the
-thinnest, widest flanges that the proportions allow. That leaves one equation in one unknown.
+thinnest, widest flanges that the proportions allow, short of flanges so thick that they serve to
+deepen the girder. That leaves one equation in one unknown.
 """
 
 from typing import Any

@@ -19,7 +19,7 @@ from fleetopt.problem.quantities import COLLAPSE, RELIABLE, RIVALS
 # The governing mechanism is a rival too. Set a shade lower, its own row takes the multiplier,
 # and not mode 1, whose gradient jumps.
 SHADE = 1 - 1e-8
-SAFE_ENOUGH = 1.3  # times the limit: a factor above this needs no rivals
+SAFE_ENOUGH = 1.1  # times the limit: a factor above this needs no rivals
 
 
 class Collapse:

@@ -3,12 +3,14 @@
 A rival is the factor as it would be if another mechanism governed. None is below the factor.
 """
 
+import itertools
+import logging
 from collections.abc import Callable
 from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from fleetopt.analysis.buckling import NEVER
 from fleetopt.analysis.plastic.programme import Mechanism, Programme
@@ -16,10 +18,16 @@ from fleetopt.analysis.plastic.search import weakest
 from fleetopt.analysis.plastic.series import Series
 from fleetopt.arrays import Floats
 from fleetopt.problem.definition import Plasticity
+from fleetopt.problem.quantities import RIVALS
 
-BAND = 1.15  # how close a rival comes
-RIVAL_SOLUTIONS, RANDOM_SOLUTIONS = 120, 400
+BAND = 1.04  # how close a rival comes
+RIVAL_SOLUTIONS = 20  # and three for each variable
+RANDOM_SOLUTIONS = 400
+NEGLIGIBLE = 1e-6  # of the probability
 BEYOND = 2.0  # standard deviations past the probability, where a mechanism no longer counts
+FAR = 2.0
+STEP = 1.4  # how much a long step changes a member's strength
+MOST_SIZED = 20
 NUDGE = 1e-3
 WEAKEST = 1e-3  # a normal strength can be negative, but that of a programme cannot
 
@@ -37,13 +45,32 @@ def _plain(programme: Programme, found: Mechanism, scale: float = 1.0) -> Factor
 
 
 def fixed(programme: Programme, worth_rivals: float) -> tuple[Factor, Rivals]:
-    """Rivals are only sought for a factor under `worth_rivals`."""
+    """Close rivals are only sought under `worth_rivals`, and far above it none are."""
     first = programme.collapse()
-    if not 0 < first.factor < worth_rivals:
+    if not 0 < first.factor < min(FAR * worth_rivals, NEVER):
         return _plain(programme, first), {}
-    found, _ = weakest(programme, first, lambda each: BAND * each.factor, RIVAL_SOLUTIONS)
-    exact = [*(programme.alone(each.sites, programme.mean) for each in found[1:]), first]
-    return _plain(programme, first), {each.sites: _plain(programme, each) for each in exact}
+    if first.factor > worth_rivals:
+        return _with_rivals(programme, [first], 1.0)
+    solutions = RIVAL_SOLUTIONS + 3 * len(programme.system.model.problem.variables)
+    found, _ = weakest(programme, first, lambda each: BAND * each.factor, solutions)
+    return _with_rivals(programme, found, 1.0)
+
+
+def _with_rivals(
+    programme: Programme, found: list[Mechanism], scale: float
+) -> tuple[Factor, Rivals]:
+    """The first is the weakest. An optimum ties about as many as there are variables."""
+    first, *others = found
+    others.sort(key=lambda each: each.factor)
+    count = 4 + 2 * len(programme.system.model.problem.variables)
+    others = others[: min(count, RIVALS - 1 - 2 * MOST_SIZED)]
+    # The closest are often near copies of it, so add those that would govern after a long step.
+    for sized in programme.conditions.table.sized[:MOST_SIZED]:
+        others += [programme.scaled(sized, by) for by in (1 / STEP, STEP)]
+    distinct = dict.fromkeys(each.sites for each in others if each.sites != first.sites)
+    exact = [*(programme.alone(sites, programme.mean) for sites in distinct), first]
+    rivals = {each.sites: _plain(programme, each, scale) for each in exact}
+    return rivals[first.sites], rivals
 
 
 def series_of(mechanisms: list[Mechanism], settings: Plasticity) -> Series:
@@ -64,6 +91,14 @@ def likely_mechanisms(
     return weakest(programme, first, reach, RANDOM_SOLUTIONS)
 
 
+@cache
+def _say_too_many() -> None:
+    logging.getLogger("fleetopt").warning(
+        "a model has too many likely mechanisms to list, so its reliable_collapse_factor "
+        "is a safe bound that gains nothing from redundancy"
+    )
+
+
 def reliable(programme: Programme, settings: Plasticity) -> tuple[Factor, Rivals]:
     """The load factor under which the structure collapses with the given probability."""
     first, probability = programme.collapse(), settings.probability
@@ -74,13 +109,14 @@ def reliable(programme: Programme, settings: Plasticity) -> tuple[Factor, Rivals
         # Safe whatever the mechanisms: no strength at all is below this share, but by that chance.
         count = 1 if settings.correlation == 1 else len(programme.mean)
         share = max(1 + ndtri(probability / count) * settings.variation, WEAKEST)
-        exact = [*(programme.alone(each.sites, programme.mean) for each in found[1:]), first]
-        rivals = {each.sites: _plain(programme, each, share) for each in exact}
-        return _plain(programme, first, share), rivals
+        _say_too_many()
+        return _with_rivals(programme, found, share)
+    series = series_of(found, settings)
+    level = series.quantile(probability)
+    found = list(itertools.compress(found, ndtr(series.scores(level)) > NEGLIGIBLE * probability))
 
     # A hinge between nodes lies where it is worst for the strengths at which its mechanism fails.
     sites, series = [each.sites for each in found], series_of(found, settings)
-    level = series.quantile(probability)
     for _ in range(6):
         strengths = np.maximum(series.likeliest(level), WEAKEST)
         found = [programme.alone(*each) for each in zip(sites, strengths, strict=True)]

@@ -87,6 +87,11 @@ class Programme:
             self._matrix[kept], self._rows[kept], self._t[kept], np.ones(kept.sum())
         )
 
+    def scaled(self, strengths: tuple[int, ...], by: float) -> Mechanism:
+        """The weakest if these strengths were scaled, with hinges placed roughly too."""
+        chosen = np.isin(self.conditions.strength[self._rows], strengths)
+        return self._solved(self._matrix, self._rows, self._t, np.where(chosen, by, 1.0))
+
     def _refined(self, strengths: Floats, tight: Flags) -> Mechanism:
         own, rows, t, matrix = self.conditions, self._rows, self._t, self._matrix
         allowed = np.where(tight, strengths[own.strength, None], RELAXED)

@@ -4,13 +4,13 @@ Any other mechanism lacks one of a known one's hinges. So each hinge in turn is 
 the programme is solved again whenever that rules out all that are known.
 """
 
-from collections import deque
+import heapq
 from collections.abc import Callable
 
 from fleetopt.analysis.buckling import NEVER
 from fleetopt.analysis.plastic.programme import Mechanism, Programme
 
-MOST_MECHANISMS = 96
+MOST_MECHANISMS = 120  # fewer than the rows for rivals
 BRANCHES_PER_SOLUTION = 30
 
 
@@ -19,17 +19,18 @@ def weakest(
 ) -> tuple[list[Mechanism], bool]:
     """Those whose factor is within the `reach` of each one found, and whether that is all."""
     found, ceiling = [first], reach(first)
-    queue: deque[frozenset[int]] = deque([frozenset()])
+    # Branches of the weakest come first, in case the search is cut short.
+    queue: list[tuple[float, int, frozenset[int]]] = [(0.0, 0, frozenset())]
     seen: set[frozenset[int]] = set()
     barren: list[frozenset[int]] = []
     for _ in range(solutions * BRANCHES_PER_SOLUTION):
         if not queue or len(found) == MOST_MECHANISMS or len(found) + len(barren) > solutions:
             break
-        forbidden = queue.popleft()
+        forbidden = heapq.heappop(queue)[2]
         if any(each <= forbidden for each in barren):
             continue
         open_ones = (each for each in found if not each.sites & forbidden)
-        mechanism = min(open_ones, key=lambda each: len(each.sites), default=None)
+        mechanism = min(open_ones, key=lambda each: each.factor, default=None)
         if mechanism is None:
             mechanism = programme.without(forbidden)
             if mechanism.factor >= min(ceiling, NEVER):
@@ -40,5 +41,5 @@ def weakest(
         for branch in (forbidden | {site} for site in sorted(mechanism.sites)):
             if branch not in seen:
                 seen.add(branch)
-                queue.append(branch)
+                heapq.heappush(queue, (mechanism.factor, len(seen), branch))
     return found, not queue
