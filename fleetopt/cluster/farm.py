@@ -27,7 +27,9 @@ class Farm:
         self, client: Any, waiting: Callable[[int], None], own_workers: bool = False
     ) -> None:
         """`waiting` is called with the number of workers during each wait. It may raise."""
-        self.client, self.waiting, self._roll = client, waiting, Roll(client, own_workers)
+        self.client, self._roll = client, Roll(client, own_workers)
+        least = int(own_workers)  # a local worker is always on its way
+        self.waiting: Callable[[int], None] = lambda workers: waiting(max(workers, least))
         self._prefix = uuid.uuid4().hex  # runs that share a scheduler never share a task
         self._serial = itertools.count()
 
