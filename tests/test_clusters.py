@@ -1,10 +1,12 @@
 """Real clusters on loopback. Each must give the history of the embedded one."""
 
+import functools
 import os
 import signal
 import socket
 import ssl
 import subprocess
+import time
 from contextlib import closing
 
 import psutil
@@ -14,6 +16,7 @@ import yaml
 import fleetopt
 from fleetopt.cluster.keys import new_keys
 from fleetopt.cluster.launch import Where, launched
+from fleetopt.errors import Abandoned
 from tests.support import servers
 from tests.support.kubernetes import stand_in
 from tests.support.problems import saved
@@ -114,6 +117,23 @@ def test_workers_retire_and_new_jobs_replace_them(slurm, tmp_path):
     eventually(lambda: not slurm.jobs())
 
 
+def test_an_adaptive_cluster_grows_with_the_load(slurm, tmp_path, monkeypatch):
+    def until_two(workers):
+        if workers == 2:
+            raise Abandoned
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SLURM_CONF", slurm.env["SLURM_CONF"])
+    file = saved(tmp_path, yaml.dump(JOBS | {"workers": {"max": 2}}), "c.yaml")
+    with launched(Where(cluster=file), 1, [], until_two) as farm:
+        sleep = farm.share(functools.partial(time.sleep))
+        assert len(slurm.jobs()) == 1
+        with pytest.raises(Abandoned):
+            sleep("__call__", [(1,)] * 100)
+        assert len(slurm.jobs()) == 2
+    eventually(lambda: not slurm.jobs())
+
+
 def test_a_signal_cancels_the_queued_jobs(slurm, bridge_file, tmp_path):
     saved(tmp_path, yaml.dump(JOBS | {"workers": 3, "directives": "--hold"}), "held.yaml")
     with running("run", bridge_file, "--cluster", "held.yaml", cwd=tmp_path, env=slurm.env) as run:
@@ -153,6 +173,8 @@ def test_a_job_at_its_time_limit_is_requeued_and_finishes(slurm, bridge_file, fi
         eventually(lambda: slurm("squeue", "-h", "-j", job, "-o", "%T") == "PENDING", 120)
         assert fleetopt.status(store).state == "stopped"
         dask.workers[0].send_signal(signal.SIGCONT)
+        time.sleep(3)  # slurmd refuses a job in the second in which it revoked the last run of it
+        slurm("scontrol", "update", f"JobId={job}", "TimeLimit=10")  # however slow the machine is
         slurm("scontrol", "update", f"JobId={job}", "StartTime=now")  # spares a two-minute pause
         eventually(lambda: not slurm.jobs(), 240)
     assert "JobState=COMPLETED" in slurm("scontrol", "show", "job", job)

@@ -97,6 +97,7 @@ def test_code_runs_only_with_the_flag_and_the_store_holds_it(scheduler, tmp_path
     assert_same_history(store, tmp_path / "unbroken")
 
 
+@pytest.mark.slow
 def test_a_command_gets_its_arguments_as_they_are_in_a_folder_of_its_own(tmp_path):
     seen = tmp_path / "seen"
     note = f"print(os.getcwd(), sorted(os.listdir()), sys.argv[1:], file=open({str(seen)!r}, 'a'))"

@@ -132,6 +132,7 @@ def test_a_branch_goes_on_from_an_earlier_iteration(truss, scheduler, tmp_path):
             fleetopt.resume(source, **options)
 
 
+@pytest.mark.slow
 def test_a_warm_start_of_a_changed_problem(truss, finished, scheduler, tmp_path):
     text = TEN_BAR.read_text().replace("b10:", "last:").replace("max: 200 in", "max: 28 in")
     file, old, inch = saved(tmp_path, text), fleetopt.design(truss), 0.0254
@@ -160,6 +161,7 @@ def test_list_shows_every_run(truss, tmp_path):
         fleetopt.list_runs(tmp_path / "nowhere")
 
 
+@pytest.mark.slow
 def test_a_writer_on_another_host_is_refused_while_it_lives_and_fenced_once_dead(
     truss, scheduler, tmp_path, monkeypatch
 ):

@@ -73,6 +73,7 @@ def test_a_changed_format_number_is_damage(short, tmp_path):
     assert fleetopt.verify(root.parent).file.tolist() == ["zarr.json"]
 
 
+@pytest.mark.slow
 def test_the_command(finished, tmp_path):
     assert "every file is as it was committed" in cli("verify", finished).stdout
     assert "no store here" in cli("verify", tmp_path, status=2).stderr
