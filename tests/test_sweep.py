@@ -258,3 +258,18 @@ def test_a_latin_hypercube_has_one_point_in_each_slice(seed):
     assert sorted(int(float(value)) for value in a) == list(range(12))
     assert sorted(b) == sorted("xyz" * 4)
     assert settings_of(parameters, 12, seed) != settings_of(parameters, 12, seed + 1)
+
+
+@pytest.mark.slow
+def test_an_optimised_point_keeps_to_its_choices(tmp_path, scheduler):
+    spec = beam({"a": "fixed"}, [{"node": "b", "fx": 1e5}], objective={"minimise": "mass"})
+    spec["sections"]["s"]["area"] = {"start": 4e-3, "choices": [1e-3, 2e-3, 4e-3]}
+    spec["limits"] = [{"quantity": "stress", "of": "m", "within": 1e8}]
+    table = sweep(
+        saved(tmp_path, spec),
+        {"fx": [1.5e5, 2.5e5]},
+        tmp_path / "s",
+        optimise=True,
+        scheduler=scheduler,
+    )
+    assert table.objective.tolist() == pytest.approx([2e-3 * 78500, 4e-3 * 78500])

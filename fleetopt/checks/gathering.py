@@ -21,8 +21,8 @@ Spread = Callable[[str, Sequence[tuple[Any, ...]]], list[Any]]
 RIDE_ALONG = 2**21
 
 
-def in_process(inspection: Inspection) -> Spread:
-    return lambda method, calls: [getattr(inspection, method)(*arguments) for arguments in calls]
+def in_process(job: object) -> Spread:
+    return lambda method, calls: [getattr(job, method)(*arguments) for arguments in calls]
 
 
 class Gathering:

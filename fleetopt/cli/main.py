@@ -1,5 +1,6 @@
 """Registers the commands, and turns errors into messages and exit statuses."""
 
+import gc
 import io
 import os
 import sys
@@ -44,6 +45,7 @@ def _about(
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # arrays free themselves; the collector would only walk the imports
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every console has ³
     log_to_standard_error()

@@ -62,6 +62,9 @@ def run(
     start_from: Annotated[
         str | None, Option(metavar="DIR", help="Start from the last design of another run.")
     ] = None,
+    starts: Annotated[
+        int, Option(metavar="N", help="Also try N - 1 random starts, and keep the best.")
+    ] = 1,
     detach: Detach = False,
     log: Log = None,
 ) -> None:
@@ -78,6 +81,7 @@ def run(
         responses=responses,
         resume=resume,
         start_from=start_from,
+        starts=starts,
     )
     _drive(verb, default_store(file) if store is None else store, detach, log)
 

@@ -8,6 +8,7 @@ from typer import Argument, Exit, Option
 
 from fleetopt.cli.options import Format, Shown, Store, show
 from fleetopt.verbs.stores import fault_table, history_table, open_store, run_table, status_of
+from fleetopt.views.effort import time_lines
 from fleetopt.views.summary import closing_lines, readable_runs, status_lines, verdict_lines
 from fleetopt.views.table import Table
 
@@ -22,7 +23,7 @@ def status(store: Store, shown: Shown = Format.table) -> None:
         fields["warnings"] = "\n".join(fields["warnings"])
         show(Table(tuple(fields), [tuple(fields.values())]), shown, lambda table: table)
     else:
-        print(*status_lines(reader), *closing_lines(reader), sep="\n")
+        print(*status_lines(reader), *time_lines(reader), *closing_lines(reader), sep="\n")
 
 
 def history(

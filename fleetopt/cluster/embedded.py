@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from fleetopt.cluster.settings import LOOPBACK, NO_DASHBOARD, ONE_THREAD
+from fleetopt.cluster.settings import KEEP_MEMORY, LOOPBACK, NO_DASHBOARD, ONE_THREAD
 from fleetopt.errors import FleetoptError
 
 MOST_FAILED_STARTS = 5
@@ -54,7 +54,7 @@ class Workers:
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             bufsize=0,
-            env=os.environ | ONE_THREAD | {"PYTHONPATH": path},
+            env=KEEP_MEMORY | os.environ | ONE_THREAD | {"PYTHONPATH": path},
             start_new_session=True,  # Ctrl-C is for the master to handle
         )
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fleetopt.cluster import embedded
-from fleetopt.cluster.settings import configured
+from fleetopt.cluster.settings import QUICK_MESSAGES, configured
 from fleetopt.errors import FleetoptError, InputError
 
 if TYPE_CHECKING:
@@ -99,6 +99,8 @@ def _connected(address: str, security: Any) -> Iterator[Any]:
         raise FleetoptError(f"cannot reach the scheduler at {address}: {cause}") from error
     except ValueError as error:
         raise InputError(f"--scheduler {address}: {error}") from None
+    if client.scheduler_comm:
+        client.scheduler_comm.interval = QUICK_MESSAGES
     try:
         yield client
     finally:

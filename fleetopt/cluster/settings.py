@@ -10,6 +10,10 @@ NO_DASHBOARD = f"{LOOPBACK}:0"  # None would still open port 8787
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
+# Else glibc hands each large array back to the system, and faults its pages in again next time.
+KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
+QUICK_MESSAGES = 0.0005  # s; Dask holds messages back for up to 10 ms, to send them in bulk
+
 _CONFIG = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.large-graph-warning-threshold": "1GB",

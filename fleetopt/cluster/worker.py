@@ -5,6 +5,7 @@ input, and ends when that input closes, so it cannot outlive its master.
 """
 
 import asyncio
+import gc
 import importlib
 import os
 import sys
@@ -33,6 +34,7 @@ async def _serve(address: str) -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(100_000)  # arrays free themselves; the collector would only walk the imports
     for module in sys.argv[1:]:
         importlib.import_module(module)
     if scheduler := sys.stdin.readline().strip():

@@ -11,11 +11,16 @@ from fleetopt.arrays import Floats
 from fleetopt.exports.opensees_model import Pieces
 from fleetopt.master.control import log
 from fleetopt.problem.definition import Scenario
+from fleetopt.problem.quantities import QUANTITIES
 from fleetopt.problem.spectra.spectrum import Spectrum
 from fleetopt.queries.snapshot import Snapshot
 from fleetopt.queries.utilisation import Utilisation, stands_alone
 
 PERIODS = np.concatenate([[0.0], np.geomspace(0.01, 20, 100)])
+
+_NOT_REPRODUCED = [
+    name for name, q in QUANTITIES.items() if q.on == "modes" and name != "frequency"
+]
 
 
 def opensees_script(utilisation: Utilisation, about: list[str]) -> bytes:
@@ -31,8 +36,8 @@ def opensees_script(utilisation: Utilisation, about: list[str]) -> bytes:
         if reason := _beyond_the_script(scenario, vibrates):
             left_out.append(f"scenario '{scenario.name}': {reason}")
             continue
-        if "buckling_factor" in limited:
-            left_out.append(f"the buckling factors in scenario '{scenario.name}'")
+        for quantity in (each for each in _NOT_REPRODUCED if each in limited):
+            left_out.append(f"the {quantity.replace('_', ' ')}s in scenario '{scenario.name}'")
         scenarios[scenario.name] = _scenario(snapshot, pieces, scenario, vibrates)
         checks += _checks(utilisation, pieces, exact, number)
     for line in left_out:
@@ -121,7 +126,7 @@ def _checks(
     wanted = (constraints.gates.relief(read, bounds.gate) == 0) & stands_alone(
         constraints, scenario
     )
-    wanted &= constraints.stations.quantity[stations] != "buckling_factor"
+    wanted &= ~np.isin(constraints.stations.quantity[stations], _NOT_REPRODUCED)
     groups: dict[tuple[int, str, int], list[int]] = {}
     for i in np.flatnonzero(wanted).tolist():
         key = int(bounds.limit[i]), constraints.stations.item(stations[i]), int(bounds.sign[i])

@@ -83,6 +83,7 @@ class Control:
     progress: Callable[[Progress], None] | None = None
     time_limit: float | str | None = None  # seconds, or text such as "30min"
     asked_to_stop: Callable[[], bool] = bool
+    meanwhile: Callable[[], object] = bool  # done during each wait for the workers
     began: float = field(default_factory=time.monotonic)
     _had_workers: float = field(default_factory=time.monotonic)
     _said_waiting: bool = False
@@ -108,6 +109,7 @@ class Control:
         self._heed_requests()
 
     def waiting(self, workers: int) -> None:
+        self.meanwhile()
         _heed_signals()
         if not workers:  # with them, the iteration in flight is worth finishing
             self._heed_requests()

@@ -1,14 +1,14 @@
 """The master loop."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from fleetopt.checks.between_nodes import excess_between_nodes
+from fleetopt.checks.afterwards import final_warnings
 from fleetopt.checks.external import shared
 from fleetopt.checks.gathering import Gathering
 from fleetopt.checks.inspection import Inspection
@@ -19,7 +19,8 @@ from fleetopt.discrete.procedure import method_for, tasks_of_run
 from fleetopt.errors import Abandoned, FleetoptError
 from fleetopt.master.control import Control
 from fleetopt.master.recording import Recorder
-from fleetopt.optimise.state import CONVERGED, RUNNING, Tolerances
+from fleetopt.master.several import several_starts
+from fleetopt.optimise.state import CONVERGED, RUNNING, Method, Tolerances
 from fleetopt.store.writer import Writer
 
 
@@ -33,34 +34,36 @@ def optimise(
     """Runs from the start, or from a saved state, until it ends or is told to stop."""
     settings = inspection.problem.settings
     tolerances = Tolerances(settings.tolerance, settings.optimality)
+    record = writer.root.record
+    tasks = max(tasks_of_run(inspection), record.starts)
     control.asked_to_stop = lambda: writer.claim.asked_to_stop
     with (
         _ending_recorded(writer),
         threadpool_limits(1),  # more threads would sum in another order
-        launched(where, tasks_of_run(inspection), [Inspection.__module__], control.waiting) as farm,
+        launched(where, tasks, [Inspection.__module__], control.waiting) as farm,
     ):
-        functions = Gathering(
-            inspection, shared(inspection, farm.share), writer.root.record.responses == "all"
-        )
-        if start := writer.root.record.start:
-            functions.space = replace(functions.space, start=np.array(start))
+        functions = Gathering(inspection, shared(inspection, farm.share), record.responses == "all")
+        if record.start:
+            functions.space = replace(functions.space, start=np.array(record.start))
         layouts = Layouts(functions, farm.share)
-        method, recorder = method_for(layouts), Recorder(layouts, writer)
+        method: Method[Any] = method_for(layouts)
+        if record.starts > 1:
+            method = several_starts(functions, record.starts, farm.share)
         state = method.state.from_arrays(saved) if saved else None
-        while state is None or state.outcome == RUNNING:
-            control.before_step(state.iteration if state else None, settings.max_iterations)
-            if state:
-                state = method.step(state, functions, tolerances)
-            else:
-                with blamed_on(inspection.problem):  # a solver meets the start only now
-                    state = method.start(functions, tolerances)
-            warnings = (
-                excess_between_nodes(layouts.at(state.design).inspection, state.design, farm.share)
-                if state.outcome == CONVERGED
-                else []
-            )
-            recorder.commit(state, warnings)
-            control.committed(state)
+        with closing(Recorder(layouts, writer, control.committed)) as recorder:
+            control.meanwhile = lambda: recorder.settle(wait=False)
+            while state is None or state.outcome == RUNNING:
+                control.before_step(state.iteration if state else None, settings.max_iterations)
+                if state:
+                    state = method.step(state, functions, tolerances)
+                else:
+                    with blamed_on(inspection.problem):  # a solver meets the start only now
+                        state = method.start(functions, tolerances)
+                warnings = []
+                if state.outcome == CONVERGED:
+                    final = layouts.at(state.design).inspection
+                    warnings = final_warnings(final, state.design, farm.share)
+                recorder.commit(state, warnings)
 
 
 @contextmanager

@@ -1,7 +1,8 @@
 """Turns a problem and an optimiser's states into what the store holds."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -56,9 +57,26 @@ def labels_of(inspection: Inspection) -> dict[str, Sequence[str]]:
 
 
 class Recorder:
-    def __init__(self, layouts: Layouts, writer: Writer) -> None:
-        self.layouts, self.writer = layouts, writer
-        self._since, self._storing = time.perf_counter(), 0.0
+    """Writes each commit while the next iteration is worked out, and never falls further behind."""
+
+    def __init__(
+        self, layouts: Layouts, writer: Writer, committed: Callable[[State], None]
+    ) -> None:
+        self.layouts, self.writer, self.committed = layouts, writer, committed
+        self._since = time.perf_counter()
+        self._thread = ThreadPoolExecutor(1, "fleetopt-commit")
+        self._writing: tuple[Future[None], State] | None = None
+
+    def settle(self, wait: bool = True) -> None:
+        """Announces the commit under way once it has landed, or raises what stopped it."""
+        if self._writing and (wait or self._writing[0].done()):
+            (writing, state), self._writing = self._writing, None
+            writing.result()
+            self.committed(state)
+
+    def close(self) -> None:
+        self._thread.shutdown()
+        self.settle()
 
     def commit(self, state: State, warnings: Sequence[str]) -> None:
         functions, keep = self.layouts.whole, self.writer.root.record.responses
@@ -72,6 +90,7 @@ class Recorder:
             sources[slot] = source
 
         began, waited = time.perf_counter(), list(functions.seconds.values())
+        self.settle()
         functions.seconds = dict.fromkeys(functions.seconds, 0.0)
         rows = {
             "objective": state.objective,
@@ -83,10 +102,17 @@ class Recorder:
             "constraint": sources,
             "response": responses,
             layout.STATE: layout.packed(state.to_arrays()),
-            # A commit cannot hold its own duration, so it holds the one before.
-            layout.SECONDS: [*waited, began - self._since - sum(waited), self._storing],
+            layout.SECONDS: [
+                *waited,
+                began - self._since - sum(waited),
+                time.perf_counter() - began,
+            ],
         }
-        warnings = [*warnings_of(state), *warnings]
-        self.writer.commit(rows, state.outcome, warnings, account_of(state, self.layouts))
+        # A store is shared with others, who have no use for this machine's folders.
+        file, name = self.layouts.problem.file, self.writer.root.record.problem_file
+        warnings = [
+            each.replace(f"{file}:", f"{name}:") for each in (*warnings_of(state), *warnings)
+        ]
+        commit = (rows, state.outcome, warnings, account_of(state, self.layouts))
+        self._writing = self._thread.submit(self.writer.commit, *commit), state
         self._since = time.perf_counter()
-        self._storing = self._since - began

@@ -10,6 +10,7 @@ from fleetopt.errors import InputError
 from fleetopt.master.control import Control, log
 from fleetopt.master.loop import optimise
 from fleetopt.master.recording import labels_of, record_of
+from fleetopt.master.several import check_starts
 from fleetopt.master.warm import warm_start
 from fleetopt.problem.definition import Problem
 from fleetopt.problem.document import parse_document
@@ -33,7 +34,9 @@ def begin(
     where: Where,
     control: Control,
     start_from: str | Path | None = None,
+    starts: int = 1,
 ) -> None:
+    check_starts(starts, problem)
     if responses not in RESPONSES:
         raise InputError(f"--responses takes {', '.join(RESPONSES)}, not '{responses}'")
     if problem.objective is None:
@@ -45,7 +48,7 @@ def begin(
         raise Place(problem.file, 1).error(
             "there is no variable to optimise; write one as {start: ..., min: ..., max: ...}"
         )
-    record = record_of(inspection, responses)
+    record = replace(record_of(inspection, responses), starts=starts)
     if start_from is not None:
         record = replace(record, start=warm_start(inspection, start_from))
     with claimed(files, control.claimed_elsewhere) as claim:

@@ -148,6 +148,8 @@ class Stations:
 
     def label(self, index: int) -> str:
         station, detail = self.all[index], self.detail(index)
+        if station.family == MODE and QUANTITIES[station.quantity].rivals:
+            return station.quantity + f" (rival mechanism {station.number})" * bool(station.fibre)
         item = "mode " * (station.family == MODE) + self.item(index)
         return f"{station.quantity} of {item}" + (f" ({detail})" if detail else "")
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from fleetopt.arrays import Floats
 
-FIRST = 1e-3
+FIRST = 1e-4
 FLOOR = 1e-8
 FORGETTING = 0.7
 

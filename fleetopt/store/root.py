@@ -43,6 +43,7 @@ class Record:
     max_violation: float | None = None
     attachments: dict[str, str] = field(default_factory=dict)  # the files that the problem names
     start: list[float] = field(default_factory=list)  # a warm start; empty for the file's own
+    starts: int = 1
     discrete: dict[str, Any] = field(default_factory=dict)  # the search over choices, if any
 
 

@@ -12,7 +12,7 @@ from zarr.storage import MemoryStore, StorePath
 from fleetopt.store import layout
 from fleetopt.store.layout import CHECKSUMS, LABELS, SERIES
 
-_GROUP = {"zarr_format": 3, "node_type": "group", "attributes": {}}
+GROUP = {"zarr_format": 3, "node_type": "group", "attributes": {}}
 _EVERY_CHUNK: Any = {"write_empty_chunks": True}  # so that a missing chunk is always a fault
 
 
@@ -20,9 +20,11 @@ def describe(labels: Mapping[str, Sequence[str]]) -> dict[str, Any]:
     """The metadata of every node of a store that has no iterations yet."""
     sizes = {dimension: len(labels[name]) for name, dimension in LABELS.items()}
     sizes["active"] = sizes["variable"] + 1  # no more rows than that are independent
-    nodes: dict[str, Any] = {"optimiser": _GROUP, "timings": _GROUP}
+    nodes: dict[str, Any] = {"optimiser": GROUP, "timings": GROUP}
     for name, dimension in LABELS.items():
-        nodes[name] = _metadata("str", {dimension: sizes[dimension]}, [sizes[dimension]], "", "")
+        nodes[name] = array_metadata(
+            "str", {dimension: sizes[dimension]}, [sizes[dimension]], "", ""
+        )
     for name, series in SERIES.items():
         if name == CHECKSUMS:
             sizes["piece"] = len(layout.pieces(nodes))
@@ -30,11 +32,11 @@ def describe(labels: Mapping[str, Sequence[str]]) -> dict[str, Any]:
         chunks = [series.rows_per_chunk, *list(shape.values())[1:]]
         if name == "response":
             chunks[1] = layout.models_per_chunk(*chunks[1:])
-        nodes[name] = _metadata(series.dtype, shape, chunks, series.fill, series.coordinates)
+        nodes[name] = array_metadata(series.dtype, shape, chunks, series.fill, series.coordinates)
     return nodes
 
 
-def _metadata(
+def array_metadata(
     dtype: str, shape: dict[str, int], chunks: list[int], fill: Any, coordinates: str
 ) -> Any:
     written: dict[str, Any] = {}

@@ -9,7 +9,7 @@ from fleetopt.store import layout
 from fleetopt.store.claim import Claim
 from fleetopt.store.outcome import PENDING, Outcome
 from fleetopt.store.root import KEY, checksum_of, encoded
-from fleetopt.store.staging import _GROUP, Stage, _metadata
+from fleetopt.store.staging import GROUP, Stage, array_metadata
 from fleetopt.store.sweep_reader import (
     CHECKSUMS,
     FORMAT,
@@ -40,13 +40,13 @@ def create_sweep(claim: Claim, attributes: Mapping[str, Any], given: Mapping[str
         **{name: ("float64", ["point", across]) for name, across in WIDE.items()},
         **{across: ("str", [across]) for across in WIDE.values()},
     }
-    nodes: dict[str, Any] = {"integrity": _GROUP}
+    nodes: dict[str, Any] = {"integrity": GROUP}
     for name, (dtype, dimensions) in arrays.items():
         shape = {dimension: sizes.get(dimension, 0) for dimension in dimensions}
         chunks = [min(size or CHUNK, CHUNK) for size in shape.values()]
         chunks[0] = 1 if name in WIDE else chunks[0]
         coordinates = "unit" if name == "value" else ""
-        nodes[name] = _metadata(dtype, shape, chunks, layout.Series(dtype).fill, coordinates)
+        nodes[name] = array_metadata(dtype, shape, chunks, layout.Series(dtype).fill, coordinates)
     labels = {
         name: np.array(values, dtype="T" if arrays[name][0] == "str" else arrays[name][0])
         for name, values in {
@@ -75,7 +75,7 @@ def _publish(
     claim.check()
     claim.files.write(files | {f"{name}/{KEY}": encoded(node) for name, node in nodes.items()})
     ordered = dict(sorted(nodes.items(), key=lambda node: (node[0].count("/"), node[0])))
-    root = _GROUP | {
+    root = GROUP | {
         "attributes": attributes,
         "consolidated_metadata": {"kind": "inline", "must_understand": False, "metadata": ordered},
     }

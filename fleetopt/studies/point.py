@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetopt.checks.between_nodes import excess_between_nodes
+from fleetopt.checks.afterwards import final_warnings
 from fleetopt.checks.gathering import Gathering, in_process
 from fleetopt.checks.start import inspect_start
+from fleetopt.discrete.account import warnings_of
+from fleetopt.discrete.layouts import Layouts
+from fleetopt.discrete.procedure import method_for
 from fleetopt.errors import InputError, Unanalysable
 from fleetopt.optimise.functions import NO_ROWS
-from fleetopt.optimise.methods import METHODS
 from fleetopt.optimise.state import CONVERGED, RUNNING, Tolerances
 from fleetopt.store.outcome import Outcome
 from fleetopt.studies.plan import Plan, Setting
@@ -52,7 +54,8 @@ class PointWork:
 def _optimised(functions: Gathering) -> Outcome:
     inspection = functions.inspection
     settings = inspection.problem.settings
-    method = METHODS[settings.method]
+    layouts = Layouts(functions, in_process)
+    method = method_for(layouts)
     tolerances = Tolerances(settings.tolerance, settings.optimality)
     state = method.start(functions, tolerances)
     while state.outcome == RUNNING and state.iteration < settings.max_iterations:
@@ -61,9 +64,14 @@ def _optimised(functions: Gathering) -> Outcome:
     if outcome == RUNNING:
         outcome, notes = "stopped", [f"the limit of {state.iteration} iterations is reached"]
     elif outcome == CONVERGED:
-        notes = excess_between_nodes(inspection, state.design, in_process)
+        notes = [
+            *warnings_of(state),
+            *final_warnings(layouts.at(state.design).inspection, state.design, in_process),
+        ]
     elif len(state.active):
-        notes = [functions.constraints.label(state.active[state.multipliers.argmax()])]
+        notes = [
+            layouts.at(state.design).constraints.label(state.active[state.multipliers.argmax()])
+        ]
     names = [variable.name for variable in inspection.problem.variables]
     design = dict(zip(names, state.design.tolist(), strict=True))
     return Outcome(

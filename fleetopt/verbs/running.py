@@ -27,6 +27,7 @@ def run(
     responses: str = "all",
     resume: bool = False,
     start_from: str | Path | None = None,
+    starts: int = 1,
     allow_code: bool = False,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
@@ -35,7 +36,8 @@ def run(
     Check the result's `state`: only "converged" is an optimum. `responses` is "all", "last"
     or "none". `progress` is called after each commit. With `resume`, a store that exists is
     continued if it is of the same problem. `start_from` is a store whose design is the start.
-    `allow_code` lets a solver that the problem names run.
+    `starts` above 1 adds random ones, and keeps the best. `allow_code` lets a solver
+    that the problem names run.
     """
     control = Control(max_iterations, progress, time_limit)
     from fleetopt.master.session import begin, holds_run_of, take_up
@@ -46,7 +48,7 @@ def run(
         if resume and holds_run_of(store, problem):
             take_up(store, where, control)
         else:
-            begin(problem, store, responses, where, control, start_from)
+            begin(problem, store, responses, where, control, start_from, starts)
     return result_of(store)
 
 

@@ -1,10 +1,12 @@
 """A run in a few lines: how it ended, the saving, what governs, the design."""
 
 import shlex
+from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from fleetopt.views import choices
+from fleetopt.views.effort import start_lines
 from fleetopt.views.figures import MEASURES, figure, with_unit
 from fleetopt.views.table import Table, printable
 
@@ -54,6 +56,7 @@ def summary_lines(reader: "Reader") -> Iterator[str]:
             change = f"{saving:.1%} less" if saving >= 0 else f"{-saving:.1%} more"
             before = figure(start, MEASURES[record.measure], 6)
             yield f"  saving         {change} than the start's {before}{broke}"
+        yield from start_lines(reader)
         yield from choices.step_lines(record)
         if (governing := _governing(reader)).rows:
             yield "\nLimits that conflict" if reader.state == "infeasible" else "\nWhat governs"
@@ -132,9 +135,10 @@ def _design(reader: "Reader") -> Table:
             ("variable", "value"), [(name, figure(value, unit)) for name, value, unit in listed]
         )
     groups: dict[tuple[str, str], list[float]] = {}
+    keys = Counter(name.rpartition(".")[2] for name in design)
     for name, value, unit in listed:
         *owner, key = name.split(".")
-        pattern = ".".join([*owner[:-1], "*", key]) if owner else name
+        pattern = ".".join([*owner[:-1], "*", key]) if owner and keys[key] > 2 else name
         groups.setdefault((pattern, unit.si), []).append(value)
     rows = [
         (pattern, len(values), *(figure(pick(values), with_unit(si), 4) for pick in (min, max)))

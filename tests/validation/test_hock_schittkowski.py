@@ -6,7 +6,6 @@ Each problem has its number in the book, its standard start and its published op
 import numpy as np
 import pytest
 from numpy import inf, log, sin, sqrt
-from scipy.optimize import minimize
 
 from tests.support.formulas import Formulas, solve
 
@@ -205,20 +204,7 @@ PROBLEMS = {
 }
 
 
-def test_problem_77_ends_at_a_true_local_optimum():
-    """From its start the SQP finds another local optimum than the book's; SLSQP confirms it."""
-    optimum, problem = PROBLEMS[77]
-    state = solve(problem)
-    rows = {"type": "eq", "fun": lambda x: problem.equal(*x)}
-    peer = minimize(
-        lambda x: problem.objective(*x), state.design + 0.01, constraints=rows, tol=1e-10
-    )
-    assert state.outcome == "converged"
-    assert state.objective == pytest.approx(peer.fun, rel=1e-6)
-    assert state.objective > optimum - 1e-6
-
-
-@pytest.mark.parametrize("number", sorted(PROBLEMS.keys() - {77}))
+@pytest.mark.parametrize("number", PROBLEMS)
 def test_published_optimum(number):
     optimum, problem = PROBLEMS[number]
     state = solve(problem)

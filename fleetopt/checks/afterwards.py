@@ -1,4 +1,4 @@
-"""Finds limits that hold at the nodes of a design but not between them."""
+"""Warnings about a converged design: limits exceeded between nodes, and mass left unshaken."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,7 +14,7 @@ from fleetopt.optimise.functions import NO_ROWS
 WORTH_A_WARNING = 1e-3
 
 
-def excess_between_nodes(
+def final_warnings(
     inspection: Inspection, design: Floats, share: Callable[[Inspection], Spread]
 ) -> list[str]:
     problem = inspection.problem

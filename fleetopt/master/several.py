@@ -1,0 +1,50 @@
+"""Runs several starts at once, each a whole optimisation on one worker."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from fleetopt.arrays import Floats
+from fleetopt.checks.gathering import Gathering, Spread, in_process
+from fleetopt.checks.inspection import Inspection
+from fleetopt.errors import InputError
+from fleetopt.optimise.methods import METHODS
+from fleetopt.optimise.starts import Arrays, SeveralStarts, advanced
+from fleetopt.optimise.state import Tolerances
+from fleetopt.problem.definition import Problem
+
+MOST_STARTS = 1000
+
+
+def check_starts(starts: int, problem: Problem) -> None:
+    if not 1 <= starts <= MOST_STARTS:
+        raise InputError(f"--starts takes 1 to {MOST_STARTS}")
+    if starts > 1 and any(variable.choices for variable in problem.variables):
+        raise InputError("--starts is for continuous problems, and this one has choices")
+    if starts > 1 and any(scenario.solver for scenario in problem.scenarios):
+        raise InputError("--starts cannot go with a solver of your own")
+
+
+@dataclass(frozen=True)
+class StartWork:
+    inspection: Inspection
+    start: Floats
+
+    def advance(self, number: int, saved: Arrays | None) -> Arrays:
+        settings = self.inspection.problem.settings
+        functions = Gathering(self.inspection, in_process(self.inspection))
+        functions.space = replace(functions.space, start=self.start)
+        tolerances = Tolerances(settings.tolerance, settings.optimality)
+        return advanced(METHODS[settings.method], functions, tolerances, number, saved)
+
+
+def several_starts(
+    functions: Gathering, count: int, share: Callable[[object], Spread]
+) -> SeveralStarts:
+    spread = share(StartWork(functions.inspection, functions.space.start))
+    settings = functions.inspection.problem.settings
+    return SeveralStarts(
+        METHODS[settings.method],
+        count,
+        settings.max_iterations,
+        lambda calls: spread("advance", calls),
+    )
