@@ -1,5 +1,6 @@
 """Commands that work on a problem file alone."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
@@ -60,4 +61,11 @@ def example(
     print("\n".join(shipped()) if name is None else fleetopt.example(name, output))
 
 
-COMMANDS = (example, analyse, check_gradients, *dynamics.COMMANDS)
+def schema() -> None:
+    """Print the JSON Schema of a problem file, for an editor to complete and check it."""
+    from fleetopt.problem.json_schema import problem_schema
+
+    print(json.dumps(problem_schema(), indent=1))
+
+
+COMMANDS = (example, schema, analyse, check_gradients, *dynamics.COMMANDS)

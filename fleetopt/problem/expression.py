@@ -10,6 +10,7 @@ import ast
 import functools
 import itertools
 import math
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -20,6 +21,8 @@ import numpy as np
 from fleetopt.problem.place import suggestion
 
 LONGEST_EXPRESSION = 1000
+DEEPEST_EXPRESSION = 60
+MOST_OPERATIONS = 100_000  # with the derived values that it names written out
 
 # Each stays complex-safe: choices look at the real part only.
 _ONE_ARGUMENT: dict[str, Callable[..., Any]] = {
@@ -59,6 +62,12 @@ class Call:
             return function(*(argument.at(design) for argument in self.arguments))
 
     @functools.cached_property
+    def bulk(self) -> tuple[int, int]:
+        """How many operations it takes, and how deep they nest."""
+        inner = [argument.bulk for argument in self.arguments]
+        return 1 + sum(size for size, _ in inner), 1 + max(depth for _, depth in inner)
+
+    @functools.cached_property
     def variables(self) -> frozenset[str]:
         return frozenset().union(*(argument.variables for argument in self.arguments))
 
@@ -75,6 +84,11 @@ class Expression:
     @property
     def is_constant(self) -> bool:
         return not self.terms
+
+    @property
+    def bulk(self) -> tuple[int, int]:
+        calls = [term.bulk for term, _ in self.terms if isinstance(term, Call)]
+        return sum(size for size, _ in calls), max((depth for _, depth in calls), default=0)
 
     @property
     def is_linear(self) -> bool:
@@ -158,6 +172,10 @@ _OPERATORS: dict[type, Callable[[Expression, Expression], Expression]] = {
 }
 
 
+class UnknownVariable(ValueError):
+    """Its argument is the name."""
+
+
 def parse_expression(text: str, names: Mapping[str, Expression]) -> Expression:
     """Raises ValueError, with the reason, for anything but arithmetic over `names`."""
     if len(text) > LONGEST_EXPRESSION:
@@ -165,6 +183,16 @@ def parse_expression(text: str, names: Mapping[str, Expression]) -> Expression:
     refusal = f"'{text}' is not a number, a number with a unit, or an expression in SI numbers"
 
     def built(node: ast.expr) -> Expression:
+        expression = translated(node)
+        size, depth = expression.bulk
+        if size > MOST_OPERATIONS or depth > DEEPEST_EXPRESSION:
+            raise ValueError(
+                f"an expression may have at most {MOST_OPERATIONS:,} operations, "
+                f"nested {DEEPEST_EXPRESSION} deep"
+            )
+        return expression
+
+    def translated(node: ast.expr) -> Expression:
         match node:
             case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
                 return Expression(float(number))
@@ -173,8 +201,7 @@ def parse_expression(text: str, names: Mapping[str, Expression]) -> Expression:
             case ast.Name(id="pi"):
                 return Expression(math.pi)
             case ast.Name() | ast.Attribute():
-                name = ast.unparse(node)
-                raise ValueError(f"unknown variable '{name}'{suggestion(name, names)}")
+                raise UnknownVariable(ast.unparse(node))
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
                 return -built(operand) if isinstance(sign, ast.USub) else built(operand)
             case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
@@ -188,6 +215,10 @@ def parse_expression(text: str, names: Mapping[str, Expression]) -> Expression:
                 return call(name, *map(built, arguments))
         raise ValueError(refusal)
 
+    if re.search(r"#|\d,\d{3}(?![\d.])", text):  # Python would see a comment, or two arguments
+        raise ValueError(
+            f"{refusal}; a comma between digits is ambiguous" if "," in text else refusal
+        )
     try:
         with warnings.catch_warnings(action="ignore"):
             return built(ast.parse(" ".join(text.replace("^", "**").split()), mode="eval").body)

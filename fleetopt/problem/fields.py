@@ -1,7 +1,9 @@
 """The building blocks of a file's schema, and pydantic's complaints turned into messages."""
 
+import functools
 from collections.abc import Callable, Collection
-from typing import Annotated, Any, Self, TypeVar
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal, Self, TypeVar, Union
 
 from pydantic import (
     BaseModel,
@@ -16,7 +18,24 @@ from pydantic import (
 )
 
 from fleetopt.problem.document import Table, Text, locate
-from fleetopt.problem.place import Mistakes, Place, suggestion
+from fleetopt.problem.place import MOST_MISTAKES_SHOWN, Mistakes, Place, suggestion
+
+AMERICAN = {"optimizer": "optimiser", "minimize": "minimise"}
+
+Keys = tuple[str | int, ...]
+
+
+def _respell(table: Table, keys: Collection[str]) -> None:
+    """In the document itself, so that a mistake is found under the usual spelling."""
+    usual = {key.lower(): key for key in keys}
+    meant: dict[Text, str] = {}
+    for key in table:
+        if key not in keys and (same := usual.get(AMERICAN.get(key.lower(), key.lower()))):
+            if same in table or same in meant.values():
+                raise ValueError(f"the key '{same}' is repeated as '{key}'")
+            meant[key] = same
+    if meant:
+        table.rename(meant)
 
 
 class Entry(BaseModel):
@@ -29,12 +48,18 @@ class Entry(BaseModel):
     def place(self) -> Place:
         return self._place
 
+    @classmethod
+    def further_keys(cls) -> Collection[str]:
+        """Those that are allowed without being fields, for their spelling."""
+        return ()
+
     @model_validator(mode="wrap")
     @classmethod
     def _placed(cls, table: Any, validate: Callable[[Any], Self]) -> Self:
         keys = [field.alias or name for name, field in cls.model_fields.items()]
         if not isinstance(table, Table):
             raise ValueError("expected a mapping with keys such as " + ", ".join(keys[:4]))
+        _respell(table, [*keys, *cls.further_keys()])
         known: dict[str, Any] = {}
         for key, value in table.items():
             if key not in keys and cls.model_config["extra"] == "forbid":
@@ -52,7 +77,7 @@ def _name(value: Any) -> Text:
     return value
 
 
-def _listed(value: Any) -> Any:
+def listed(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
@@ -79,7 +104,7 @@ def keyword(choices: Collection[str]) -> PlainValidator:
                 return choice
         raise ValueError(f"unknown choice '{value}'{suggestion(value, choices)}")
 
-    return PlainValidator(chosen)
+    return PlainValidator(chosen, Literal[tuple(choices)])
 
 
 def either(text: Any, items: Any = None, mapping: Any = None) -> PlainValidator:
@@ -87,15 +112,17 @@ def either(text: Any, items: Any = None, mapping: Any = None) -> PlainValidator:
 
     def chosen(value: Any) -> Any:
         form = mapping if isinstance(value, Table) else items if isinstance(value, list) else None
-        return TypeAdapter(form or text).validate_python(value)
+        return adapter(forms.index(form or text)).validate_python(value)
 
-    return PlainValidator(chosen)
+    forms = tuple(form for form in (text, items, mapping) if form)
+    adapter = functools.cache(lambda i: TypeAdapter(forms[i]))
+    return PlainValidator(chosen, Union[forms])  # noqa: UP007
 
 
 Item = TypeVar("Item")
-OneOrMore = Annotated[list[Item], BeforeValidator(_listed)]
-Name = Annotated[Text, PlainValidator(_name)]
-Constant = Annotated[Text, PlainValidator(_constant)]
+OneOrMore = Annotated[list[Item], BeforeValidator(listed)]
+Name = Annotated[Text, PlainValidator(_name, str | float | bool)]
+Constant = Annotated[Text, PlainValidator(_constant, str | float)]
 
 
 class VariableEntry(Entry):
@@ -131,13 +158,13 @@ class BuildableEntry(Entry):
 
 def or_grade(material: type[Entry]) -> PlainValidator:
     def chosen(value: Any) -> Entry:
-        graded = isinstance(value, Table) and ("choices" in value or "start" in value)
+        graded = isinstance(value, Table) and (value.get_any("choices") or value.get_any("start"))
         return (GradeEntry if graded else material).model_validate(value)
 
-    return PlainValidator(chosen)
+    return PlainValidator(chosen, material | GradeEntry)
 
 
-Value = Annotated[Text | VariableEntry, PlainValidator(_number)]
+Value = Annotated[Text | VariableEntry, PlainValidator(_number, str | float | VariableEntry)]
 
 Schema = TypeVar("Schema", bound=Entry)
 
@@ -158,14 +185,34 @@ _MESSAGES = {
 
 
 def validated(schema: type[Schema], document: Table) -> Schema:
+    mistakes = Mistakes()
+    entry, _ = faults(schema, document, mistakes)
+    mistakes.raise_any()
+    assert entry
+    return entry
+
+
+def faults(
+    schema: type[Schema], document: Table, mistakes: Mistakes
+) -> tuple[Schema | None, list[Keys]]:
+    """The entry, or else the keys of whatever is wrong, which is also added to `mistakes`."""
     try:
-        return schema.model_validate(document)
+        return schema.model_validate(document), []
     except ValidationError as failure:
         errors = failure.errors(include_url=False)
-    found = []
-    for error in errors:
+    told = errors[: 4 * MOST_MISTAKES_SHOWN]
+    # A key that is misspelt is not missing as well.
+    misspelt = {
+        (*error["loc"][:-1], meant)
+        for error in told
+        if error["type"] == "extra_forbidden"
+        for meant in get_close_matches(str(error["loc"][-1]).lower()[:100], error["input"], n=1)
+    }
+    for error in told:
         place, key = locate(document, error["loc"]), error["loc"][-1] if error["loc"] else ""
         if error["type"] == "missing":
+            if error["loc"] in misspelt:
+                continue
             message = f"the key '{key}' is missing or blank"
         elif error["type"] == "extra_forbidden":
             message = f"unknown key '{key}'{suggestion(str(key), error['input'])}"
@@ -173,9 +220,5 @@ def validated(schema: type[Schema], document: Table) -> Schema:
             message = _MESSAGES[error["type"]].format(**error.get("ctx", {}))
         else:
             message = error["msg"].replace("Input should", "must")
-        found.append((place, message))
-    mistakes = Mistakes()
-    for place, message in sorted(found, key=lambda mistake: mistake[0].line):
         mistakes.add(place.error(message))
-    mistakes.raise_any()
-    raise AssertionError("pydantic failed without an error")
+    return None, [error["loc"] for error in errors]

@@ -18,7 +18,7 @@ from fleetopt.problem.expression import Expression
 from fleetopt.problem.schema import LoadEntry
 from fleetopt.problem.selection import Selector
 from fleetopt.problem.shapes import EXPLICIT
-from fleetopt.problem.units import FORCE, LINE_LOAD, MOMENT, WARMING, Dimension
+from fleetopt.problem.units import FORCE, LINE_LOAD, MOMENT, WARMING
 from fleetopt.problem.values import Values
 
 NODAL = ("fx", "fy", "fz", "mx", "my", "mz")
@@ -28,6 +28,9 @@ KINDS = {
     "self_weight": (),
     "prestress": (),
     "temperature": ("uniform", "gradient"),
+}
+DIMENSIONS = {
+    key: {"f": FORCE, "m": MOMENT, "q": LINE_LOAD}[key[0]] for key in (*NODAL, "qx", "qy", "qz")
 }
 OUT_OF_PLANE = ("fy", "mx", "mz", "qy")
 
@@ -39,9 +42,7 @@ def read_load(name: str, entry: LoadEntry, selector: Selector, values: Values) -
         return list(_nodal(name, entry, selector.nodes(entry.node), structure, values))
     members = selector.members(getattr(entry, kind))
     if entry.member:
-        qx, qy, qz = (
-            _component(name, entry, key, LINE_LOAD, structure, values) for key in ("qx", "qy", "qz")
-        )
+        qx, qy, qz = (_component(name, entry, key, structure, values) for key in ("qx", "qy", "qz"))
         between = values.between(entry.between, name)
         if between and not _touches(members, between, structure, values):
             raise entry.place.error("no part of these members lies in `between`")
@@ -93,12 +94,11 @@ def _component(
     name: str,
     entry: LoadEntry,
     key: str,
-    dimension: Dimension,
     structure: Structure,
     values: Values,
 ) -> Expression:
     given = getattr(entry, key)
-    value = values.read(given, dimension, f"{name}.{key}")
+    value = values.read(given, DIMENSIONS[key], f"{name}.{key}")
     if structure.planar and key in OUT_OF_PLANE and value != Expression():
         raise given.place.error("acts out of the plane; a plane model lies in x and z, with z up")
     return value
@@ -109,7 +109,7 @@ def _nodal(
 ) -> Iterator[NodalLoad]:
     for key, dof in zip(NODAL, DOFS, strict=True):
         is_moment = key.startswith("m")
-        value = _component(name, entry, key, MOMENT if is_moment else FORCE, structure, values)
+        value = _component(name, entry, key, structure, values)
         for node in nodes if value != Expression() else ():
             if is_moment and not structure.resists_rotation(node, dof):
                 raise getattr(entry, key).place.error(

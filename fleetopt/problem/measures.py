@@ -5,14 +5,14 @@ import re
 from collections.abc import Mapping
 
 from fleetopt.problem.document import Text
-from fleetopt.problem.expression import Expression, parse_expression
+from fleetopt.problem.expression import Expression, UnknownVariable, parse_expression
 from fleetopt.problem.units import Dimension, to_si
 
 _MEASURE = re.compile(
-    r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?+)\s*((?:[^\W\d]|[%°]|1?\s*/\s*(?:K|°[CF]|deg[CF])$).*)?"
+    r"([-+]?(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?\d+)?+)\s*((?:[^\W\d]|[%°]|1?\s*/\s*(?:K|°[CF]|deg[CF])$).*)?"
 )
-_COMMA = re.compile(r"[-+]?[\d.]+,\d.*")
-_TYPED = str.maketrans("−–\xa0\u202f\u2009", "--   ")
+_COMMA = re.compile(r"[-+]?[\d.]++,\d.*")
+_TYPED = str.maketrans("−–‑‐－\xa0\u202f\u2009", "-----   ")
 
 
 def parse_value(
@@ -26,6 +26,8 @@ def parse_value(
         if _COMMA.fullmatch(plain):
             raise ValueError(f"the comma in '{text}' is ambiguous: write 1500 or 1.5")
         return parse_expression(plain, names)
+    except UnknownVariable as error:
+        raise text.place.unknown("variable", str(error), names) from None
     except ValueError as error:
         raise text.place.error(str(error)) from None
 

@@ -20,23 +20,25 @@ from fleetopt.problem.definition import (
 )
 from fleetopt.problem.document import Table, Text, parse_document
 from fleetopt.problem.expression import Expression
-from fleetopt.problem.fields import GradeEntry, validated
+from fleetopt.problem.fields import GradeEntry
 from fleetopt.problem.grades import read_grade
 from fleetopt.problem.limits import read_limit, spacing_rules
 from fleetopt.problem.loads import read_load
+from fleetopt.problem.place import Mistakes
 from fleetopt.problem.plastic import read_collapse
+from fleetopt.problem.quantities import QUANTITIES
+from fleetopt.problem.salvage import salvaged
 from fleetopt.problem.scenarios import ScenarioReader
-from fleetopt.problem.schema import LoadEntry, ObjectiveEntry, ProblemEntry
+from fleetopt.problem.schema import LoadEntry, ObjectiveEntry, ProblemEntry, ScenarioEntry
 from fleetopt.problem.sections import read_material, read_section, wall_rules
 from fleetopt.problem.selection import Selector
+from fleetopt.problem.size import MOST, at_most, check_constraints, elements
 from fleetopt.problem.spectra.reader import read_spectrum
 from fleetopt.problem.structure import read_structure
+from fleetopt.problem.survey import survey
 from fleetopt.problem.text import read_text
 from fleetopt.problem.values import Values
 
-MOST_ELEMENTS = 500_000
-
-Key = TypeVar("Key")
 Given = TypeVar("Given")
 Read = TypeVar("Read")
 
@@ -57,8 +59,9 @@ def parse_problem(
     Files that it names are read from beside it, unless `attachments` has their text.
     Stays whose area is one of the variables in `removed` are left out.
     """
-    document = parse_document(text, file)
-    return problem_from_document(document, text, file, design, attachments, removed)
+    mistakes = Mistakes()
+    document = parse_document(text, file, mistakes)
+    return problem_from_document(document, text, file, design, attachments, removed, mistakes)
 
 
 def problem_from_document(
@@ -68,65 +71,104 @@ def problem_from_document(
     design: Mapping[str, float] | None = None,
     attachments: Mapping[str, str] | None = None,
     removed: Collection[str] = (),
+    mistakes: Mistakes | None = None,
 ) -> Problem:
-    entry = validated(ProblemEntry, _respelled(document))
-    files = Attachments(file, attachments)
-    values = Values(design, files, removed)
+    """`mistakes` holds those that have been found already."""
+    values = Values(design, Attachments(file, attachments), removed)
+    values.mistakes = mistakes or values.mistakes
+    entry, damaged = salvaged(document, values)
+    with values.mistakes.noted():
+        problem = _problem(entry, damaged, text, file, values)
+    if values.mistakes.failures:
+        survey(entry, values)
+    values.mistakes.raise_any()
+    return problem
+
+
+def _named(
+    entries: Mapping[Text, Given], read: Callable[[Text, Given], Read], values: Values
+) -> dict[str, Read]:
+    """Those that can be read."""
+    found = {}
+    for name, given in entries.items():
+        with values.mistakes.noted(name):
+            found[str(name)] = read(name, given)
+    return found
+
+
+def _structure(entry: ProblemEntry, damaged: set[str], values: Values) -> Structure:
     if entry.buildable and entry.structure:
         values.may_vanish = {f"{name}.area" for name in entry.structure.stays}
-
-    def each(
-        entries: Iterable[tuple[Key, Given]], read: Callable[[Key, Given], Read]
-    ) -> list[Read]:
-        results = []
-        for key, given in entries:
-            with values.mistakes.noted():
-                results.append(read(key, given))
-        values.mistakes.raise_any()
-        return results
-
-    def named(
-        entries: Mapping[Text, Given], read: Callable[[Text, Given], Read]
-    ) -> dict[str, Read]:
-        return dict(zip(map(str, entries), each(entries.items(), read), strict=True))
-
-    def load_case(name: Text, given: list[LoadEntry]) -> tuple[Load, ...]:
-        parts = (read_load(f"{name}.{i}", one, selector, values) for i, one in enumerate(given, 1))
-        return tuple(load for part in parts for load in part)
-
-    named(entry.variables, values.declare)
+    _named(entry.variables, values.declare, values)
     grades = {name: e for name, e in entry.materials.items() if isinstance(e, GradeEntry)}
-    plain = named(
+    plain = _named(
         {name: e for name, e in entry.materials.items() if name not in grades},
         lambda name, e: read_material(str(name), e, values),
+        values,
     )
-    materials = plain | named(grades, lambda name, e: read_grade(str(name), e, plain, values))
+    materials = plain | _named(grades, lambda n, e: read_grade(str(n), e, plain, values), values)
     for name, material in materials.items():
         if material.strength:
             values.offer(f"{name}.strength", material.strength)
-    sections = named(entry.sections, lambda name, e: read_section(str(name), e, materials, values))
-    if entry.structure and not entry.bridge:
-        structure = read_structure(entry.structure, materials, sections, values)
-    elif entry.bridge and not entry.structure:
+    sections = _named(
+        entry.sections, lambda name, e: read_section(str(name), e, materials, values), values
+    )
+    given = entry.structure
+    if damaged and not (entry.bridge or (given and (given.beams or given.bars or given.stays))):
+        values.mistakes.halt()
+    if given and not entry.bridge:
+        structure = read_structure(given, materials, sections, values)
+    elif entry.bridge and not given:
         structure = expand_bridge(entry.bridge, materials, sections, values)
     else:
         raise (entry.bridge or entry).place.error("give exactly one of `structure` and `bridge`")
-    if sum(beam.divisions for beam in structure.beams) + len(structure.bars) > MOST_ELEMENTS:
-        raise structure.places[""].error(f"the model has over {MOST_ELEMENTS:,} elements")
+    at_most(sum(elements(structure).values()), "elements", structure.places[""])
+    if "structure" in damaged:
+        values.mistakes.halt()
+    return without_vanished(structure) if entry.buildable else structure
 
-    if entry.buildable:
-        structure = without_vanished(structure)
+
+def _problem(
+    entry: ProblemEntry, damaged: set[str], text: str, file: str, values: Values
+) -> Problem:
+    files, mistakes, models = values.files, values.mistakes, 0
+
+    def load_case(name: Text, given: list[LoadEntry]) -> tuple[Load, ...]:
+        loads = []
+        with mistakes.together():
+            for i, one in enumerate(given, 1):
+                with mistakes.noted():
+                    loads += read_load(f"{name}.{i}", one, selector, values)
+        return tuple(loads)
+
+    def scenario(name: Text, given: ScenarioEntry) -> list[Scenario]:
+        nonlocal models
+        if models > MOST["models"]:
+            mistakes.halt()
+        group = reader.read(name, given, mass)
+        models += sum(len(each.lost) or 1 for each in group)
+        at_most(models, "models", name.place)
+        return group
+
+    spectra = _named(entry.spectra, lambda n, e: read_spectrum(str(n), e, files, values), values)
+    structure = _structure(entry, damaged, values)
     selector = Selector(structure)
-    loads = named(entry.loads, load_case)
-    spectra = named(entry.spectra, lambda name, e: read_spectrum(str(name), e, files, values))
+    loads = _named(entry.loads, load_case, values)
     reader = ScenarioReader(loads, spectra, selector, values, files)
     mass = reader.mass(entry.mass, "mass")
-    scenarios = named(entry.scenarios, lambda name, e: reader.read(name, e, mass))
+    scenarios = _named(entry.scenarios, scenario, values)
     every = tuple(scenario for group in scenarios.values() for scenario in group)
-    limits = each(
-        enumerate(entry.limits), lambda i, e: read_limit(i, e, scenarios, selector, values)
-    )
+    # These two kinds of limit depend on what the scenarios hold.
+    whole = len(scenarios) == len(entry.scenarios) and "scenarios" not in damaged
+    limits = []
+    for i, given in enumerate(entry.limits):
+        if whole or QUANTITIES[given.quantity].on not in ("solver", "supports"):
+            with mistakes.noted():
+                limits.append(read_limit(i, given, scenarios, selector, values))
+    check_constraints(limits, every, elements(structure))
     objective = _objective(entry.objective, selector) if entry.objective else None
+    if mistakes.failures:
+        mistakes.halt()
     collapse = read_collapse(entry.collapse, structure, every, limits, values)
     rules = _rules(structure, limits, values)
     buildable = read_buildable(entry, structure, values)
@@ -149,17 +191,6 @@ def problem_from_document(
         collapse=collapse,
         buildable=buildable,
     )
-
-
-def _respelled(document: Table) -> Table:
-    """Accepts the American spelling of the two keys that have one."""
-    for table in (document, *(part for key, part in document.items() if key == "objective")):
-        for key in list(table) if isinstance(table, Table) else ():
-            british = Text({"optimizer": "optimiser", "minimize": "minimise"}.get(key, key))
-            if british not in table:
-                british.place = key.place
-                table[british] = table.pop(key)
-    return document
 
 
 def _objective(entry: ObjectiveEntry, selector: Selector) -> Objective:

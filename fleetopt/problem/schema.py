@@ -50,6 +50,10 @@ class SectionEntry(Entry):
         EXPLICIT
     )
 
+    @classmethod
+    def further_keys(cls) -> list[str]:
+        return [key for shape in SHAPES.values() for key in (*shape.sizes, *shape.shorthands)]
+
 
 class BeamEntry(Entry):
     nodes: Ends
@@ -129,9 +133,18 @@ class FanEntry(Entry):
     sag: bool = False
 
 
+def _set_apart(value: Any) -> Any:
+    """In a list of any length, the count cannot show what a comma means."""
+    if tight := getattr(value, "tight", ""):
+        raise ValueError(
+            f"the comma in '{tight}' is ambiguous: write a point, or a space after the comma"
+        )
+    return value
+
+
 class BridgeEntry(Entry):
     deck: DeckEntry
-    piers: list[Value] = []
+    piers: Annotated[list[Value], BeforeValidator(_set_apart)] = []
     towers: dict[Name, TowerEntry] = {}
     fans: dict[Name, FanEntry] = {}
     mirror: bool = False

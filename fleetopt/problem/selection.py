@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from fleetopt.problem.definition import Bar, Beam, Selection, Structure
 from fleetopt.problem.document import Text
 from fleetopt.problem.expression import Expression
-from fleetopt.problem.place import suggestion
 from fleetopt.problem.values import Values
 
 
@@ -75,7 +74,5 @@ class Selector:
         )
         if not (found.nodes or found.members):
             known = [*groups, *sorted(self.member_names), *(n for n in nodes if nodes[n].listed)]
-            raise name.place.error(
-                f"unknown node, member or group '{name}'{suggestion(name, known)}"
-            )
+            raise name.place.unknown("node, member or group", name, known)
         return found

@@ -8,7 +8,10 @@ from dataclasses import dataclass
 from fleetopt.problem.document import Text, placed
 from fleetopt.problem.place import Place
 
-_NUMBER = r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+MOST_CELLS = 1_000_000
+LONGEST_LINE = 10_000
+
+_NUMBER = r"[-+−]?(?:\d++[.,]?\d*+|[.,]\d+)(?:[eE][-+]?\d+)?"
 _HEADING = re.compile(r"(.*?)\s*(?:[\[(]\s*(.*?)\s*[\])])?", re.DOTALL)
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -38,7 +41,7 @@ def parse_sheet(
     first_cell_is_number: bool = False,
 ) -> Sheet:
     """Without `is_header`, the header is the last line before the first that has a number."""
-    lines = _cells(text, file)
+    lines, delimiter = _cells(text, file)
     if is_header:
         start = next((i + 1 for i, (_, cells) in enumerate(lines) if is_header(cells)), 0)
     else:
@@ -53,7 +56,7 @@ def parse_sheet(
             start -= 1
     header = lines[start - 1] if start else (0, [])
     body = lines[start:]
-    headings = [_HEADING.fullmatch(cell) for cell in header[1]]
+    headings = [_HEADING.fullmatch(" ".join(cell.split())[:200]) for cell in header[1]]
     names, units = ([found[i] or "" for found in headings if found] for i in (1, 2))
     if body and names and _only_units(body[0][1]):
         below = [cell.strip("[]() ") for cell in body.pop(0)[1]] + [""] * len(names)
@@ -61,6 +64,8 @@ def parse_sheet(
     if not body:
         raise Place(file, max(header[0], 1)).error("the table has no rows")
     width = max(len(cells) for _, cells in body)
+    if max(width, len(names)) * len(body) > MOST_CELLS:
+        raise Place(file, body[-1][0]).error(f"a table may have at most {MOST_CELLS:,} cells")
     if not is_header and len(names) < width:
         names, units = [], []  # that line was a title
     for line, cells in body:
@@ -78,7 +83,7 @@ def parse_sheet(
         for line, cells in body
     )
     heads = tuple(placed(name, Place(file, header[0], (name,))) for name in names)
-    return Sheet(heads, tuple(units), _with_decimal_points(rows))
+    return Sheet(heads, tuple(units), _with_decimal_points(rows, delimiter))
 
 
 def _starts_with_number(cell: str) -> bool:
@@ -90,19 +95,25 @@ def _only_units(cells: list[str]) -> bool:
     return all(re.fullmatch(r"[\[(].*[\])]|-?", cell) for cell in cells)
 
 
-def _cells(text: str, file: str) -> list[tuple[int, list[str]]]:
-    """Each line that holds anything, with its number."""
+def _cells(text: str, file: str) -> tuple[list[tuple[int, list[str]]], str | None]:
+    """Each line that holds anything, with its number; and what sets the cells apart."""
+    if max(map(text.count, "\n\t;,|")) > 2 * MOST_CELLS:
+        raise Place(file, 1).error(f"a table may have at most {MOST_CELLS:,} cells")
     raw = [
         "" if line.lstrip().startswith("#") or re.fullmatch(r"sep=.\s*", line) else line
         for line in text.split("\n")
     ]
+    for number, line in enumerate(raw, 1):
+        if len(line) > LONGEST_LINE:
+            raise Place(file, number).error(f"a line of over {LONGEST_LINE:,} characters")
     last = [re.sub(r'"[^"]*"', "", line) for line in raw if line.strip()][-20:]
     if not last:
         raise Place(file, 1).error("the file is empty")
     common = (mark for mark in "\t;,|" if 2 * sum(mark in line for line in last) > len(last))
     delimiter = next(common, None)
     if delimiter == "," and all(
-        re.fullmatch(r"\s*(\S*\d,\d\S*(\s+|$)){2,}", line) for line in last[-2:]
+        len(line.split()) > 1 and all(re.search(r"\d,\d", word) for word in line.split())
+        for line in last[-2:]
     ):
         delimiter = None  # decimal commas, in columns set apart by spaces
     try:
@@ -115,7 +126,10 @@ def _cells(text: str, file: str) -> list[tuple[int, list[str]]]:
             )
             rows = [(reader.line_num, cells) for cells in reader]
         else:
-            rows = [(i, re.split(r"\s+(?![\[(\s])", line.strip())) for i, line in enumerate(raw, 1)]
+            rows = [
+                (i, re.split(r"(?<!\s)\s++(?![\[(])", line.strip()))
+                for i, line in enumerate(raw, 1)
+            ]
     except csv.Error as error:
         raise Place(file, reader.line_num).error(f"not a table: {error}") from None
     rows = [(line, [cell.strip() for cell in cells]) for line, cells in rows]
@@ -126,18 +140,22 @@ def _cells(text: str, file: str) -> list[tuple[int, list[str]]]:
     return [
         (line, cells[margin : max(i for i, cell in enumerate(cells) if cell) + 1])
         for line, cells in rows
-    ]
+    ], delimiter
 
 
-def _with_decimal_points(rows: tuple[tuple[Text, ...], ...]) -> tuple[tuple[Text, ...], ...]:
+def _with_decimal_points(
+    rows: tuple[tuple[Text, ...], ...], delimiter: str | None
+) -> tuple[tuple[Text, ...], ...]:
     """Commas are decimal only if some number shows that they cannot group thousands."""
     numbers = [cell for row in rows for cell in row if is_number(cell)]
     commas, points = ([cell for cell in numbers if mark in cell] for mark in ",.")
-    if commas and (points or all(_GROUPED.fullmatch(cell) for cell in commas)):
-        odd = min(commas, points or commas, key=len)[0]
+    # Where semicolons are the custom, so are points between thousands.
+    doubtful = commas or (points if delimiter == ";" else [])
+    if doubtful and ((commas and points) or all(map(_GROUPED.fullmatch, doubtful))):
+        odd = min(doubtful, points or commas, key=len)[0]
         raise odd.place.error(
             f"'{odd}' is ambiguous: it could hold a decimal mark or a thousands separator; "
-            "write decimal points throughout, and no separators"
+            "write decimal points throughout, with commas or tabs between cells, and no separators"
         )
     return tuple(
         tuple(

@@ -24,6 +24,10 @@ def read_text(path: str | Path) -> str:
         raise InputError(f"{path}: this is a folder, and a file is needed") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except ValueError:
+        raise InputError(f"{str(path)!r} cannot be the name of a file") from None
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path}: this is a workbook or an archive; save it as CSV or plain text")
     if len(data) > LARGEST_FILE:
         raise InputError(f"{path}: larger than the limit of {LARGEST_FILE // 2**20} MB")
     for encoding in _likely_encodings(data):
@@ -32,6 +36,7 @@ def read_text(path: str | Path) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
+            text = text.lstrip("\ufeff").replace("\r\r\n", "\n")
             return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
     raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252")
 

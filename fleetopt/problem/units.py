@@ -64,8 +64,17 @@ _AMBIGUOUS = {
     "ton": "write t (1000 kg), short_ton or long_ton",
     "tons": "write t (1000 kg), short_ton or long_ton",
     "mPa": "that is a millipascal; write MPa",
+    "mN": "that is a millinewton; write MN or N*m",
+    "Mm": "that is a megametre; write mm",
+    "mt": "write t (1000 kg)",
+    "Mt": "write t (1000 kg)",
 }
 _SPELLINGS = {"Nm": "N*m", "kNm": "kN*m", "MNm": "MN*m", "Nmm": "N*mm", "kips": "kip", "°": "deg"}
+_SPELLINGS |= {"psf": "lbf/ft^2", "ksf": "kip/ft^2", "plf": "lbf/ft", "klf": "kip/ft", "gal": "Gal"}
+_SPELLINGS |= {"pcf": "lb/ft^3"}
+# In another letter case pint would take these for knots, molars and teslas.
+_USUAL = "Pa kPa MPa GPa N kN MN kNm MNm Nmm m mm cm km kg t s sec Hz in ft lb lbf kip kips psi ksi"
+_BY_CASE = {unit.lower(): unit for unit in _USUAL.split()} | {"ton": "ton", "tons": "tons"}
 
 
 @functools.cache
@@ -77,22 +86,23 @@ def _registry() -> Any:
 
 @functools.cache
 def _parsed(unit: str) -> Any:
-    text = unit.translate(_TYPED).replace("**", "^")
+    text = unit[:200].translate(_TYPED).replace("**", "^")
     # Temperatures here are always changes, so a degree Celsius is a kelvin.
     text = re.sub(r"(?:°|º|deg) ?([CF])\b", lambda d: "K" if d[1] == "C" else "rankine", text)
     text = re.sub(r"^1? ?/", "dimensionless/", text)
     text = re.sub(r"\s*([*/^])\s*", r"\1", text)
     text = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", text)
     text = re.sub(r"\s+|(?<=[^\W\d])[-.](?=[^\W\d])", "*", text)
-    if len(text) > 60 or not _UNIT.fullmatch(text):
+    if len(unit) > 60 or not _UNIT.fullmatch(text):
         raise ValueError(
             f"'{unit}' is not a unit; an expression takes SI numbers only, without units"
         )
 
     def spelled(found: re.Match[str]) -> str:
-        if found[0] in _AMBIGUOUS:
-            raise ValueError(f"the unit '{found[0]}' is ambiguous: {_AMBIGUOUS[found[0]]}")
-        return f"({_SPELLINGS[found[0]]})" if found[0] in _SPELLINGS else found[0]
+        word = found[0] if found[0] in _AMBIGUOUS else _BY_CASE.get(found[0].lower(), found[0])
+        if word in _AMBIGUOUS:
+            raise ValueError(f"the unit '{found[0]}' is ambiguous: {_AMBIGUOUS[word]}")
+        return f"({_SPELLINGS[word]})" if word in _SPELLINGS else word
 
     text = re.sub(r"[^\W\d]+|°", spelled, text)
     try:
@@ -125,6 +135,8 @@ def to_si(number: float, unit: str, dimension: Dimension | None) -> float:
         return number * float(parsed.magnitude) / math.tau
     if dimension and not _fits(parsed, dimension):
         example = f" (such as {dimension.si})" if dimension.si else ""
+        if dimension in (FORCE, LINE_LOAD, MOMENT, STRESS) and re.match("lb|kg|t", unit):
+            example += "; as forces, write lbf, kgf or tf"
         raise ValueError(
             f"wrong unit: '{unit}' is {dimension_of(unit).name}, "
             f"and {dimension.name} is needed{example}"

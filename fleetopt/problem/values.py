@@ -12,7 +12,9 @@ from fleetopt.problem.document import Text
 from fleetopt.problem.expression import Expression
 from fleetopt.problem.fields import VariableEntry
 from fleetopt.problem.measures import parse_constant, parse_value, stated_unit
-from fleetopt.problem.place import Mistakes, Place, suggestion
+from fleetopt.problem.place import Mistakes, Place
+from fleetopt.problem.plausible import doubt
+from fleetopt.problem.size import at_most
 from fleetopt.problem.units import LENGTH, NUMBER, Dimension, dimension_of
 
 __all__ = ["Values", "area_beside", "lookup", "parse_constant", "parse_value"]
@@ -22,7 +24,7 @@ Found = TypeVar("Found")
 
 def lookup(name: Text, known: Mapping[str, Found] | Mapping[Text, Found], kind: str) -> Found:
     if name not in known:
-        raise name.place.error(f"unknown {kind} '{name}'{suggestion(name, known)}")
+        raise name.place.unknown(kind, name, known)
     return known[name]
 
 
@@ -59,6 +61,7 @@ class Values:
         self.used: set[str] = set()
         self.places: dict[str, Place] = {}
         self.mistakes = Mistakes()
+        self._doubted: set[object] = set()
         self.warnings: dict[str, None] = {}
 
     def warn(self, place: Place, message: str) -> None:
@@ -88,7 +91,23 @@ class Values:
             self._check_dimension(value, dimension)
         if not math.isfinite(self.at_start(expression)):
             raise value.place.error(f"'{value}' is not a finite number")
+        self._doubt(value, expression.constant, dimension, name)
         return expression
+
+    def check(self, value: Text | VariableEntry | None, dimension: Dimension) -> None:
+        """Finds a wrong unit, without declaring anything."""
+        texts = (value.start, value.min, value.max) if isinstance(value, VariableEntry) else [value]
+        for text in texts:
+            if text and (stated_unit(text) is not None or ("," in text[:12] and "(" not in text)):
+                parse_constant(text, dimension)
+
+    def _doubt(self, text: Text, value: float, dimension: Dimension | None, name: str) -> None:
+        if warning := doubt(text, value, dimension, name):
+            # Once for a column of a table, however many rows it has.
+            column = (text.place.file, text.place.keys)
+            if column not in self._doubted:
+                self._doubted.add(column)
+                self.warn(text.place, warning)
 
     def positive(
         self, value: Text | VariableEntry, dimension: Dimension, name: str, or_zero: bool = False
@@ -123,6 +142,7 @@ class Values:
 
     def add(self, variable: Variable, place: Place) -> Expression:
         name = variable.name
+        at_most(len(self.variables) + 1, "variables", place)
         if name in self.variables:
             raise place.error(
                 f"the variable here and the one on line {self.places[name].line} "
@@ -143,6 +163,9 @@ class Values:
         start = parse_constant(entry.start, dimension)
         lower = parse_constant(entry.min, dimension) if entry.min else -math.inf
         upper = parse_constant(entry.max, dimension) if entry.max else math.inf
+        for text, value in ((entry.start, start), (entry.max, upper)):
+            if text and (text is entry.start or stated_unit(entry.start)):
+                self._doubt(text, value, dimension, name)
         if entry.min and lower > upper:
             raise entry.min.place.error(f"min {entry.min} is above max {entry.max}")
         # A bound may be written in another unit.

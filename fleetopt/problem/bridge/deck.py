@@ -14,6 +14,7 @@ from fleetopt.problem.units import AREA, LENGTH
 from fleetopt.problem.values import Values, lookup, parse_constant
 
 SHORTEST_BAY = 0.1
+MOST_BAYS = 20_000
 
 
 def lay_deck(
@@ -35,6 +36,8 @@ def lay_deck(
     parts.merged |= line.node
     parts.rules += [*line.order_rules(), *line.clearance_rules()]
 
+    if _bays(deck, min(values.at_start(bridge.length), 1e30)) > MOST_BAYS:
+        raise deck.place.error(f"the deck has over {MOST_BAYS:,} bays between cross-beams")
     chain, bays, span = [line.points[0].name], [], -1
     for (low, reach), (high, next_reach) in itertools.pairwise(points):
         span += not low.anchor

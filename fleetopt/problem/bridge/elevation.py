@@ -13,6 +13,7 @@ from fleetopt.problem.structure import read_bar
 from fleetopt.problem.units import LENGTH
 from fleetopt.problem.values import Values, lookup
 
+MOST_STAYS = 5000  # before they are mirrored
 RESERVED = (
     "all",
     "beams",
@@ -63,17 +64,19 @@ def read_elevation(
     length = values.positive(entry.deck.length, LENGTH, "deck.length")
     level = values.positive(entry.deck.level, LENGTH, "deck.level", or_zero=True)
     towers, stays = {}, []
-    for name, tower in entry.towers.items():
-        with values.mistakes.noted():
-            towers[str(name)] = _read_tower(
-                name, tower, level, sections, not entry.deck.width, values
-            )
-    values.mistakes.raise_any()
-    for name, fan in entry.fans.items():
-        with values.mistakes.noted():
-            for stay in _read_fan(str(name), fan, towers, materials, values):
-                stays += [stay, _mirrored(stay, towers, length, values)] if entry.mirror else [stay]
-    values.mistakes.raise_any()
+    if sum(fan.count for fan in entry.fans.values()) > MOST_STAYS:
+        raise entry.place.error(f"the fans have over {MOST_STAYS:,} stays")
+    with values.mistakes.together():
+        for name, tower in entry.towers.items():
+            with values.mistakes.noted(name):
+                towers[str(name)] = _read_tower(
+                    name, tower, level, sections, not entry.deck.width, values
+                )
+        mirror = entry.mirror and len(towers) == len(entry.towers)
+        for name, fan in entry.fans.items():
+            with values.mistakes.noted():
+                for stay in _read_fan(str(name), fan, towers, materials, values):
+                    stays += [stay, _mirrored(stay, towers, length, values)] if mirror else [stay]
     return Elevation(length, level, towers, stays)
 
 

@@ -95,7 +95,9 @@ def _tabled(entry: SpectrumEntry, scale: float, files: Attachments) -> Pieces:
         sheet = parse_sheet(*files.read(entry.table), first_cell_is_number=True)
         if len(sheet.rows[0]) != 2:
             raise sheet.rows[0][0].place.error("expected two columns: period and acceleration")
-        if sheet.names and sheet.names[0].lower().startswith("f"):
+        if sheet.names and (
+            sheet.names[0].lower().startswith("f") or sheet.units[0].lower() == "hz"
+        ):
             raise sheet.names[0].place.error("the first column must be the period, not a frequency")
         rows = [[sheet.measure(row, 0), row[1]] for row in sheet.rows]
         bare = any(is_number(row[1]) for row in rows)

@@ -9,10 +9,10 @@ from fleetopt.arrays import Floats
 from fleetopt.problem.place import Place
 from fleetopt.problem.table import is_number, parse_sheet
 
-_REAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
+_REAL = r"[-+]?(?:\d++\.?\d*+|\.\d+)(?:[eEdD][-+]?\d+)?"
 _PEER_COUNTS = (
-    re.compile(rf"NPTS\s*=\s*(\d+)\s*,?\s*DT\s*=\s*({_REAL})", re.IGNORECASE),
-    re.compile(rf"^\s*(\d+)[\s,]+({_REAL})\s+NPTS\s*,\s*DT", re.IGNORECASE),
+    re.compile(rf"NPTS\s*=\s*(\d{{1,9}})\s*+,?\s*DT\s*=\s*({_REAL})", re.IGNORECASE),
+    re.compile(rf"^\s*(\d{{1,9}})[\s,]+({_REAL})\s+NPTS\s*,\s*DT", re.IGNORECASE),
 )
 
 
@@ -44,7 +44,7 @@ def _peer(lines: list[str], header: int, count: int, step: float, file: str) -> 
     values = []
     for number, line in enumerate(lines[header + 1 :], header + 2):
         # Fixed-width columns may run together at a minus sign.
-        for word in re.sub(r"(?<=\d)-", " -", line).split():
+        for word in re.sub(r"(?<=\d)-", " -", line.replace("−", "-")).split():
             if not re.fullmatch(_REAL, word):
                 raise Place(file, number).error(f"'{word}' is not a number")
             values.append(_real(word))
@@ -63,9 +63,12 @@ def _check_count(stated: int, found: int, place: Place) -> None:
 def _columns(text: str, file: str) -> Motion:
     """Accelerations, maybe under a line of count and step; or time and acceleration."""
     lines, step, stated = text.split("\n"), None, None
-    words = [(i, re.split(r"[\s;]+|,\s+", line.strip(" \t;,"))) for i, line in enumerate(lines)]
+    top = (line[:200].strip(" \t;,") for line in lines[:1000])
+    words = [(i, re.split(r"[\s;]+|,\s+", line)) for i, line in enumerate(top)]
     numeric = [(i, cells) for i, cells in words if all(map(is_number, cells))][:2]
-    if [len(cells) for _, cells in numeric] == [2, 1] and numeric[0][1][0].isdigit():
+    if [len(cells) for _, cells in numeric] == [2, 1] and re.fullmatch(
+        r"\d{1,9}", numeric[0][1][0]
+    ):
         index, (count, interval) = numeric[0]
         stated, step = (int(count), Place(file, index + 1)), _real(interval.replace(",", "."))
         lines[: index + 1] = [""] * (index + 1)
@@ -87,7 +90,7 @@ def _columns(text: str, file: str) -> Motion:
             raise sheet.rows[int(np.argmax(uneven)) + 1][0].place.error(
                 "the times must rise in equal steps (a single column needs decimal points)"
             )
-        if sheet.units and sheet.units[0] not in ("", "s", "sec"):
+        if sheet.units and sheet.units[0].lower() not in ("", "s", "sec"):
             raise sheet.names[0].place.error("the times must be in seconds")
         step = float(steps.mean())
     return Motion(table[:, -1], step, sheet.units[-1] if sheet.units else "")

@@ -1,0 +1,39 @@
+"""The largest problem that is taken on. Each limit is checked before the work that it bounds."""
+
+from collections.abc import Iterable, Mapping
+
+from fleetopt.problem.definition import Limit, Scenario, Structure
+from fleetopt.problem.place import Place
+from fleetopt.problem.quantities import QUANTITIES
+
+MOST = {
+    "elements": 500_000,
+    "variables": 50_000,
+    "models": 100_000,
+    "constraints": 2_000_000_000,
+}
+
+
+def at_most(count: int, things: str, place: Place) -> None:
+    if count > MOST[things]:
+        raise place.error(f"the problem has over {MOST[things]:,} {things}")
+
+
+def elements(structure: Structure) -> dict[str, int]:
+    counts = dict.fromkeys((bar.name for bar in structure.bars), 1)
+    for beam in structure.beams:
+        counts[beam.name] = counts.get(beam.name, 0) + beam.divisions
+    return counts
+
+
+def check_constraints(
+    limits: Iterable[Limit], scenarios: Iterable[Scenario], elements: Mapping[str, int]
+) -> None:
+    """By an estimate, since to count them would be to build them."""
+    models, count = {each.name: len(each.lost) or 1 for each in scenarios}, 0
+    for limit in limits:
+        stations = len(limit.of.nodes) + sum(elements[name] for name in limit.of.members)
+        stations *= 4 if QUANTITIES[limit.quantity].at_fibres else 1
+        bounds = (limit.lower is not None) + (limit.upper is not None)
+        count += stations * bounds * sum(models[name] for name in limit.scenarios)
+        at_most(count, "constraints", limit.place)
