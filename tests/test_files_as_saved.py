@@ -16,6 +16,7 @@ from fleetopt.problem.design import fixed_at, read_design
 from fleetopt.problem.json_schema import problem_schema
 from fleetopt.problem.reader import parse_problem, read_problem
 from fleetopt.problem.salvage import problem_document
+from fleetopt.problem.table import parse_sheet
 from fleetopt.verbs.problems import envelope_table
 from tests.support.problems import analysed, problem_of, small_bridge, text_of
 from tests.support.system import CONFIGS
@@ -66,6 +67,19 @@ def test_every_kind_of_file_as_saved(encoding, ending, tmp_path):
     assert problem.variables[0].choices == pytest.approx((10.5e-4, 1e-2))
     assert read_design(tmp_path / "design.json", problem) == pytest.approx({"b1.area": 2e-4})
     assert read_description(tmp_path / "cluster.yaml").workers.max == 3
+
+
+def test_accents_however_they_are_stored(tmp_path):
+    data = FILE.replace("tip", "tête").encode()
+    data = data.replace("ê".encode(), "e\u0302".encode(), 1).replace("ê".encode(), b"\xea", 1)
+    (tmp_path / "p.yaml").write_bytes(data)
+    assert read_problem(tmp_path / "p.yaml").structure.beams[0].nodes == ("root", "tête")
+
+
+@pytest.mark.parametrize("first", ["1 250,5", "n/a"])
+def test_a_bad_first_row_is_not_taken_for_the_header(first):
+    sheet = parse_sheet(f"name;area [mm2]\nA;{first}\nB;64\n", "sizes.csv")
+    assert (sheet.units, sheet.rows[0]) == (("", "mm2"), ("A", first))
 
 
 def test_keys_and_keywords_in_any_case():
@@ -228,6 +242,12 @@ OTHER_NODES = (
     [
         {},
         {"nodes": OTHER_NODES},
+        {"nodes": OTHER_NODES.replace(";(mm);(mm);", "Text;mm;mm;Text")},
+        {
+            "nodes": f"```csv\n{NODES}```",
+            "text": "```yaml\n" + TRUSS.replace(": ", ":\xa0") + "```",
+        },
+        {"nodes": NODES + "\n\n", "bars": "sep=;\n" + BARS.replace(",", ";")},
         {"bars": BARS.replace("bar,from,to,area", "Element,Node I,Node J,A").replace(",", "\t")},
         {"bars": BARS.replace(" [in^2]", "").replace(",10,", ',"10 in²",')},
         {
@@ -299,6 +319,8 @@ def test_a_problem_keeps_its_tables(tmp_path, plain_truss):
         ("n2,720,0", "n2,720 kN,0", "nodes.csv:3: x: wrong unit"),
         ("0,0,pinned", "0,0,pined", "nodes.csv:7: support: unknown choice 'pined'"),
         ("z [in]", "y [in]", "nodes.csv:1: no column 'z'; z is up"),
+        ("n1,10,chords", "n1,10,Chords", "bars.csv:3: group: 'Chords' and 'chords' would be two"),
+        ("0,0,pinned\n", "0,0,pinned\nTotal,2160,1080", "nodes.csv:8: a row of totals"),
         ("support", "suport", "nodes.csv:1: suport: unknown column; did you mean 'support'?"),
         ("from,to", "p,q", "bars.csv:1: no line has the headings from, to"),
     ],

@@ -8,6 +8,8 @@ import sys
 import pytest
 
 from fleetopt import InputError
+from fleetopt.problem import size
+from fleetopt.problem.expression import Expression, parse_expression
 from fleetopt.problem.reader import parse_problem
 from tests.support.problems import small_bridge, space_bridge, text_of
 from tests.test_files_as_saved import BARS, NODES, TRUSS
@@ -83,6 +85,21 @@ def test_oversized_input_is_refused_under_caps_on_memory_and_time(tmp_path):
     assert done.returncode == 0, done.stdout + done.stderr
     for line, (_, words) in zip(done.stdout.splitlines(), cases, strict=True):
         assert words in json.loads(line)
+
+
+def test_too_many_variables(monkeypatch):
+    monkeypatch.setitem(size.MOST, "variables", 3)
+    with pytest.raises(
+        InputError, match=r"p.yaml:\d+: structure.stays.s2.area: .* over 3 variables"
+    ):
+        parse_problem(FILE, "p.yaml")
+
+
+def test_expressions_that_double_through_derived_values():
+    value = Expression.variable("a")
+    with pytest.raises(ValueError, match="at most 100,000 operations"):
+        for _ in range(25):
+            value = parse_expression("last * last", {"last": value})
 
 
 PIECES = [

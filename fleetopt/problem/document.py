@@ -6,6 +6,7 @@ leave `1e9` as text; only the key that a scalar stands under can say what it is.
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -178,7 +179,7 @@ def _container(place: Place, content: Any, children: list[_Node]) -> _Node:
 
 
 def placed(content: str, place: Place) -> Text:
-    text = Text(content.strip())
+    text = Text(unicodedata.normalize("NFC", content.strip()))
     text.place = place
     return text
 
@@ -207,6 +208,8 @@ def _expanded(node: _Node, place: Place) -> Any:
 def parse_document(text: str, file: str, mistakes: Mistakes | None = None) -> Table:
     """The file's top mapping. Repeated keys are left in `mistakes`, if that is given."""
     noted = mistakes or Mistakes()
+    # What comes along when text is copied from a page: its fence, and no-break spaces.
+    text = re.sub(r"(?m)^```\w*$", "", text).replace("\xa0", " ")
     try:
         events = iter(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
         builder = _Builder(file, events, noted)

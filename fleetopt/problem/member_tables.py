@@ -4,6 +4,7 @@ Each cell keeps its place, so what reads the document reports a mistake at the t
 """
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from typing import Any
@@ -213,11 +214,20 @@ def _put(part: Table, name: Text, value: Any) -> None:
 
 def _add_to_group(groups: Table, group: Text, name: Text) -> None:
     if not isinstance(groups.get(group), Items):
+        for other in groups:
+            if other != group and _folded(other) == _folded(group):
+                raise group.place.error(
+                    f"'{group}' and '{other}' would be two groups; spell them alike"
+                )
         own = _items(group.place, _words(groups.pop(group, None), r"\n"))
         others = dict(groups)  # which may name this one, so it goes first
         groups.clear()
         groups.update({group: own} | others)
     groups[group].append(name)
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
 def _table(place: Place, pairs: Iterable[tuple[Text, Any]]) -> Table:

@@ -54,12 +54,16 @@ def parse_sheet(
         start = next(numeric, 0)
         if start > 1 and _only_units(lines[start - 1][1]):
             start -= 1
+        elif start > 1 and len(lines[start - 2][1]) >= len(lines[start][1]) > 1:
+            # A first row that lacks its number must not pass for the header.
+            start -= _has_units(lines[start - 2][1]) and not _has_units(lines[start - 1][1])
     header = lines[start - 1] if start else (0, [])
     body = lines[start:]
     headings = [_HEADING.fullmatch(" ".join(cell.split())[:200]) for cell in header[1]]
     names, units = ([found[i] or "" for found in headings if found] for i in (1, 2))
     if body and names and _only_units(body[0][1]):
         below = [cell.strip("[]() ") for cell in body.pop(0)[1]] + [""] * len(names)
+        below = ["" if unit in ("-", "Text", "Unitless") else unit for unit in below]
         units = [unit or other for unit, other in zip(units, below, strict=False)]
     if not body:
         raise Place(file, max(header[0], 1)).error("the table has no rows")
@@ -68,6 +72,8 @@ def parse_sheet(
         raise Place(file, body[-1][0]).error(f"a table may have at most {MOST_CELLS:,} cells")
     if not is_header and len(names) < width:
         names, units = [], []  # that line was a title
+    if re.fullmatch(r"(grand )?(totals?|sum):?", body[-1][1][0].lower()):
+        raise Place(file, body[-1][0]).error("a row of totals would be read as data; delete it")
     for line, cells in body:
         if names and len(cells) > len(names):
             raise Place(file, line).error(
@@ -87,12 +93,18 @@ def parse_sheet(
 
 
 def _starts_with_number(cell: str) -> bool:
-    """A number, alone or with a short unit."""
-    return re.fullmatch(rf"{_NUMBER}(?: ?[^\W\d]\S{{0,7}})?", cell) is not None
+    """A number, alone or with a short unit. One that is badly written is still no heading."""
+    loose = r"[-+−]?[.,]?\d[\d.,．'’\s]*+(?:[eE][-+]?\d+)?"
+    return re.fullmatch(rf"{loose}(?: ?[^\W\d]\S{{0,7}})?", cell) is not None
+
+
+def _has_units(cells: list[str]) -> bool:
+    return any(cell.endswith(("]", ")")) for cell in cells)
 
 
 def _only_units(cells: list[str]) -> bool:
-    return all(re.fullmatch(r"[\[(].*[\])]|-?", cell) for cell in cells)
+    bare = r"(?:[mc]?m|in|ft)(?:\^?2|²)?|m/s(?:\^?2|²)|s|sec|g|kg|[kMG]Pa|ksi|Text|Unitless"
+    return all(re.fullmatch(rf"[\[(].*[\])]|-?|{bare}", cell) for cell in cells)
 
 
 def _cells(text: str, file: str) -> tuple[list[tuple[int, list[str]]], str | None]:
@@ -100,7 +112,7 @@ def _cells(text: str, file: str) -> tuple[list[tuple[int, list[str]]], str | Non
     if max(map(text.count, "\n\t;,|")) > 2 * MOST_CELLS:
         raise Place(file, 1).error(f"a table may have at most {MOST_CELLS:,} cells")
     raw = [
-        "" if line.lstrip().startswith("#") or re.fullmatch(r"sep=.\s*", line) else line
+        "" if line.lstrip().startswith(("#", "```")) or re.fullmatch(r"sep=.\s*", line) else line
         for line in text.split("\n")
     ]
     for number, line in enumerate(raw, 1):

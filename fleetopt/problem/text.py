@@ -1,6 +1,7 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from fleetopt.errors import InputError
@@ -32,13 +33,21 @@ def read_text(path: str | Path) -> str:
         raise InputError(f"{path}: larger than the limit of {LARGEST_FILE // 2**20} MB")
     for encoding in _likely_encodings(data):
         try:
-            text = data.decode(encoding)
+            text = _legacy(data) if encoding == "cp1252" else data.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
             text = text.lstrip("\ufeff").replace("\r\r\n", "\n")
             return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
     raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def _legacy(data: bytes) -> str:
+    """Windows-1252, or UTF-8 into which an editor has put a few of its bytes."""
+    text = data.decode("utf-8-sig", "surrogateescape")
+    if not re.search("[\xa0-\xff\u2010-\u2212]", text):
+        return data.decode("cp1252")
+    return re.sub("[\udc80-\udcff]", lambda b: bytes([ord(b[0]) % 256]).decode("cp1252"), text)
 
 
 def _likely_encodings(data: bytes) -> tuple[str, ...]:
