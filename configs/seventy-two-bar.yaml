@@ -1,5 +1,5 @@
 # The 72-bar space truss: four storeys, 16 groups of bars, each with 32 areas to choose from.
-# The best design known weighs 385.54 lb (174.88 kg), and the continuous optimum 379.62 lb.
+# The best design known weighs 385.54 lb (174.88 kg), and the continuous optimum 379.6 lb.
 format: 1
 name: 72-bar truss from a catalogue
 

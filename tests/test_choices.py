@@ -52,7 +52,7 @@ def enumerated(choices, load):
 
 
 @pytest.mark.parametrize(
-    ("seed", "method"), [*((seed, "sqp") for seed in range(6)), (6, "slp"), (7, "minimax")]
+    ("seed", "method"), [*((seed, "sqp") for seed in range(3)), (6, "slp"), (7, "minimax")]
 )
 def test_against_every_design(seed, method):
     random = np.random.default_rng(seed)

@@ -7,6 +7,7 @@ those of the problem read again without that stay, just as `analyse --design` re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +24,7 @@ from fleetopt.problem.reader import parse_problem
 # A store's labels are those of the whole problem. This one stands for whatever they lack.
 UNLABELLED = "beside a removed stay"
 
-Share = Callable[[object], Spread]
+Share = Callable[[Any], Spread]
 Read = Callable[[Mapping[str, float] | None, Collection[str]], Problem]  # a design, and removed
 
 
