@@ -127,7 +127,7 @@ KINDS: dict[str, type[Description]] = {
 
 def read_description(path: str | Path) -> Description:
     document = parse_document(read_text(path), str(path))
-    given = next((value for key, value in document.items() if key == "kind"), None)
+    given = document.get_any("kind")
     kind = given.lower() if isinstance(given, Text) else ""
     if kind not in KINDS:
         found = f"unknown kind '{given}'" if kind else "a cluster file needs a `kind`"

@@ -9,8 +9,8 @@ import yaml
 from fleetopt.exports.written_out import written_out
 from fleetopt.master.control import log
 from fleetopt.problem.definition import Problem
-from fleetopt.problem.document import parse_document
 from fleetopt.problem.reader import parse_problem
+from fleetopt.problem.salvage import problem_document
 from fleetopt.queries.utilisation import Utilisation
 from fleetopt.views.table import printable
 
@@ -20,14 +20,16 @@ _MARK = 1e100
 def fixed_problem(utilisation: Utilisation, about: list[str]) -> bytes:
     snapshot = utilisation.snapshot
     problem, design = snapshot.problem, snapshot.named
-    document = _plain(parse_document(problem.text, problem.file))
+    document = _plain(problem_document(problem.text, problem.file, problem.attachments))
     # Expressions refer to these by name, so they stay, with no room to move.
     for name, entry in (document.get("variables") or {}).items():
         entry |= dict.fromkeys(("start", "min", "max"), design[name])
     for (holder, key), name in _named(document, problem):
         holder[key] = design[name]
     notes = [*about, "The design is fixed; its values are in SI."]
-    cautions = [f"needs '{name}' beside it" for name in problem.attachments]
+    cautions = [
+        f"needs '{name}' beside it" for name in problem.attachments if name in _text(document)
+    ]
     if "bridge" in document:
         document = written_out(document, snapshot)
         notes.append("A fan gives all its stays one size, so the bridge is written out in full.")

@@ -14,8 +14,8 @@ import numpy as np
 from fleetopt.checks.gathering import Gathering, in_process
 from fleetopt.errors import InputError
 from fleetopt.optimise.functions import NO_ROWS
-from fleetopt.problem.document import parse_document
 from fleetopt.problem.quantities import QUANTITIES
+from fleetopt.problem.salvage import problem_document
 from fleetopt.problem.units import Dimension, to_si
 from fleetopt.queries.snapshot import Run, Snapshot
 
@@ -48,7 +48,7 @@ def limit_costs(run: Run) -> list[Cost]:
     """At the last iteration; the limit whose 1% is worth most comes first."""
     snapshot = run.at()
     prices, problem, costs = _prices(run, snapshot), snapshot.problem, []
-    document: Any = parse_document(problem.text, problem.file)
+    document: Any = problem_document(problem.text, problem.file, problem.attachments)
     for i, (own, entry) in enumerate(
         zip(problem.limits, document.get("limits") or (), strict=False)
     ):
