@@ -8,7 +8,7 @@ import yaml
 
 from fleetopt.exports.written_out import written_out
 from fleetopt.master.control import log
-from fleetopt.problem.definition import Problem
+from fleetopt.problem.definition import Problem, Variable
 from fleetopt.problem.reader import parse_problem
 from fleetopt.problem.salvage import problem_document
 from fleetopt.queries.utilisation import Utilisation
@@ -21,13 +21,22 @@ def fixed_problem(utilisation: Utilisation, about: list[str]) -> bytes:
     snapshot = utilisation.snapshot
     problem, design = snapshot.problem, snapshot.named
     document = _plain(problem_document(problem.text, problem.file, problem.attachments))
+    variables = {each.name: each for each in problem.variables}
+    document.pop("buildable", None)
     # Expressions refer to these by name, so they stay, with no room to move.
     for name, entry in (document.get("variables") or {}).items():
         entry |= dict.fromkeys(("start", "min", "max"), design[name])
+        if design[name] not in variables[name].choices:
+            _unlisted(entry)
+    cautions = _with_grades_fixed(document, variables, design)
     for (holder, key), name in _named(document, problem):
         holder[key] = design[name]
     notes = [*about, "The design is fixed; its values are in SI."]
-    cautions = [
+    standing = {bar.name for bar in problem.structure.bars}
+    for name, stay in ((document.get("structure") or {}).get("stays") or {}).items():
+        if name not in standing and problem.buildable:
+            stay["area"], document["buildable"] = 0, {"strand": problem.buildable.strand}
+    cautions += [
         f"needs '{name}' beside it" for name in problem.attachments if name in _text(document)
     ]
     if "bridge" in document:
@@ -42,6 +51,25 @@ def fixed_problem(utilisation: Utilisation, about: list[str]) -> bytes:
         notes.append(f"Warning: this file {caution}")
     heading = "".join(f"# {_comment(line)}\n" for line in notes)
     return (heading + _text(document)).encode()
+
+
+def _unlisted(entry: dict[str, Any]) -> None:
+    for key in ("choices", "column", "unit"):
+        entry.pop(key, None)
+
+
+def _with_grades_fixed(
+    document: dict[str, Any], variables: Mapping[str, Variable], design: Mapping[str, float]
+) -> list[str]:
+    """Puts each chosen material in its choice's place, and says where that is not exact."""
+    materials, cautions = document["materials"], []
+    for name, variable in variables.items():
+        if variable.grades:
+            grade = variable.grades[round(design[name]) - 1]
+            materials[name.removesuffix(".grade")] = materials[grade]
+            if design[name] not in variable.choices:
+                cautions.append(f"takes '{grade}' for {name}, which lies between two grades")
+    return cautions
 
 
 def _without_cantilevers(document: dict[str, Any]) -> list[str]:
@@ -71,10 +99,15 @@ def _plain(node: Any) -> Any:
     return None if node is None else str(node)
 
 
+def _is_variable(entry: dict[str, Any]) -> bool:
+    bounded = "choices" in entry or entry.keys() >= {"min", "max"}
+    return bounded and isinstance(entry.get("start"), str)
+
+
 def _inline(holder: Any) -> Iterator[tuple[Any, Any]]:
     """Where inline variables stand: the mapping or list, and the key."""
     for key, value in holder.items() if isinstance(holder, dict) else enumerate(holder):
-        if isinstance(value, dict) and value.keys() == {"start", "min", "max"}:
+        if isinstance(value, dict) and _is_variable(value):
             yield holder, key
         elif isinstance(value, dict | list):
             yield from _inline(value)
@@ -84,15 +117,11 @@ def _named(document: dict[str, Any], problem: Problem) -> list[tuple[tuple[Any, 
     """Only the reader knows what it calls an inline variable, so each is given a `max` that
     tells it apart, and is looked for among the variables that are read."""
     parts = {k: v for k, v in document.items() if k not in ("variables", "bridge")}
-    places = [
-        (holder, key)
-        for holder, key in _inline(parts)
-        if all(isinstance(bound, str) for bound in holder[key].values())
-    ]
+    places = list(_inline(parts))
     if not places:
         return []
     for i, (holder, key) in enumerate(places, 1):
-        holder[key]["max"] = i * _MARK
+        holder[key] = {"start": holder[key]["start"], "min": -_MARK, "max": i * _MARK}
     marked = parse_problem(_text(document), problem.file, {}, problem.attachments).variables
     names = {round(variable.upper / _MARK): variable.name for variable in marked}
     return [(place, names[i]) for i, place in enumerate(places, 1) if i in names]

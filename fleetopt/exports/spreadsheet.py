@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from fleetopt.queries.schedule import NOTES, Cable, cables
+from fleetopt.queries.schedule import Cable, cables, notes_on
 from fleetopt.queries.utilisation import Utilisation
 from fleetopt.views.answers import SCHEDULE, schedule_headings
 from fleetopt.views.table import Table
@@ -39,7 +39,7 @@ def schedule_workbook(utilisation: Utilisation, about: list[str]) -> bytes:
             cell.number_format = "0.0%" if name == "utilisation" else decimals
     sheet.auto_filter.ref = sheet.dimensions
     sheet.page_setup.orientation, sheet.print_title_rows = "landscape", "1:1"
-    for row, line in enumerate([*about, "", *NOTES], 1):
+    for row, line in enumerate([*about, "", *notes_on(utilisation.snapshot.problem)], 1):
         _add(notes, row, [line])
     notes.column_dimensions["A"].width = 140
     stream = io.BytesIO()

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleetopt.problem.buildable import STRAND
+from fleetopt.problem.definition import Problem
 from fleetopt.queries.utilisation import Utilisation
 
-STRAND_AREA = 150e-6  # a 15.7 mm strand
 _ROUND_OFF = 1e-6  # of a strand, which must not cost a whole one
 
-NOTES = (
-    "Strands are of 15.7 mm and 150 mm², rounded up; forces are for the area shown.",
+_NOTES = (
     "Lengths are chords, without sag or anchorage lengths.",
     "Prestress acts while the ends are held in place; unstressed is length / (1 + prestress / E).",
 )
@@ -34,6 +34,15 @@ class Cable(NamedTuple):
     governing_case: str
 
 
+def _strand(problem: Problem) -> float:
+    return problem.buildable.strand if problem.buildable else STRAND
+
+
+def notes_on(problem: Problem) -> list[str]:
+    size = f"{_strand(problem) * 1e6:g} mm²"
+    return [f"Strands are of {size}, rounded up; forces are for the area shown.", *_NOTES]
+
+
 def cables(utilisation: Utilisation) -> list[Cable]:
     snapshot = utilisation.snapshot
     structure, models = snapshot.problem.structure, snapshot.constraints.models
@@ -54,7 +63,9 @@ def cables(utilisation: Utilisation) -> list[Cable]:
         rows.append(
             Cable(
                 bar.name,
-                math.ceil(area / STRAND_AREA - _ROUND_OFF) if bar.name in stays else None,
+                math.ceil(area / _strand(snapshot.problem) - _ROUND_OFF)
+                if bar.name in stays
+                else None,
                 area,
                 length,
                 length / (1 + prestress / modulus),

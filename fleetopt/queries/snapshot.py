@@ -8,6 +8,7 @@ import numpy as np
 from fleetopt.analysis.system import System
 from fleetopt.arrays import Floats, Indices, Numbers
 from fleetopt.checks.inspection import Inspection
+from fleetopt.discrete.layouts import laid_out, removed_in
 from fleetopt.master.session import stored_inspection
 from fleetopt.model.assembly import Assembly
 from fleetopt.model.stations import NODE, Station, Stations
@@ -110,8 +111,22 @@ class Run:
         self.inspection = inspection or stored_inspection(reader.record)
         self._responses = StoredResponses(reader)
         self.kept = set(self._responses.kept())
+        self._reduced: dict[tuple[str, ...], Inspection] = {}
 
     def at(self, iteration: int | None = None) -> Snapshot:
         number = self.reader.iteration(iteration)
+        design = self.reader.row("design", number)
+        if removed := removed_in(self.inspection.problem, design):
+            if removed not in self._reduced:
+                self._reduced[removed] = laid_out(self.inspection, design)
+            return Snapshot(self._reduced[removed], design)  # the store has the whole's labels
         stored = (lambda: self._responses.all(number)) if number in self.kept else None
-        return Snapshot(self.inspection, self.reader.row("design", number), stored)
+        return Snapshot(self.inspection, design, stored)
+
+    def like_the_last(self) -> list[int]:
+        """The iterations that have the same stays as the last one."""
+        problem = self.inspection.problem
+        if not problem.buildable:
+            return list(range(self.last + 1))
+        removed = [removed_in(problem, design) for design in self.reader.rows("design")]
+        return [i for i, each in enumerate(removed) if each == removed[-1]]

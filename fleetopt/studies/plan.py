@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -38,13 +38,18 @@ class Plan:
                 raise InputError(f"--vary: {spelled(a)} is varied twice")
         return targets
 
-    def problem_at(self, setting: Setting, design: Mapping[str, float] | None = None) -> Problem:
+    def problem_at(
+        self,
+        setting: Setting,
+        design: Mapping[str, float] | None = None,
+        removed: Collection[str] = (),
+    ) -> Problem:
         document = parse_document(self.problem, self.problem_file)
         for places, value in zip(self.targets, setting, strict=True):
             for keys in places:
                 put_value(document, keys, value)
         return problem_from_document(
-            document, self.problem, self.problem_file, design, self.attachments
+            document, self.problem, self.problem_file, design, self.attachments, removed
         )
 
 

@@ -1,6 +1,7 @@
 """The work of one point of a sweep: a whole analysis or optimisation. This runs on workers."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -27,7 +28,8 @@ class PointWork:
         try:
             inspection = inspect_start(self.plan.problem_at(setting))
             functions = Gathering(inspection, in_process(inspection))
-            outcome = _optimised(functions) if self.plan.optimise else self._analysed(functions)
+            layouts = Layouts(functions, in_process, partial(self.plan.problem_at, setting))
+            outcome = _optimised(layouts) if self.plan.optimise else self._analysed(functions)
             responses, warnings = extremes_of(self.plan.problem_at(setting, outcome.design))
             message = "\n".join([outcome.message, *warnings]).strip()
             return replace(outcome, message=message, responses=responses)
@@ -51,29 +53,26 @@ class PointWork:
         return Outcome("infeasible", worst, found.objective, found.violation, 0, design)
 
 
-def _optimised(functions: Gathering) -> Outcome:
-    inspection = functions.inspection
-    settings = inspection.problem.settings
-    layouts = Layouts(functions, in_process)
-    method = method_for(layouts)
+def _optimised(layouts: Layouts) -> Outcome:
+    functions, settings, method = layouts.whole, layouts.problem.settings, method_for(layouts)
     tolerances = Tolerances(settings.tolerance, settings.optimality)
     state = method.start(functions, tolerances)
     while state.outcome == RUNNING and state.iteration < settings.max_iterations:
         state = method.step(state, functions, tolerances)
-    outcome, notes = state.outcome, []
+    inspection, outcome, notes = layouts.at(state.design).inspection, state.outcome, []
     if outcome == RUNNING:
         outcome, notes = "stopped", [f"the limit of {state.iteration} iterations is reached"]
     elif outcome == CONVERGED:
-        notes = [
-            *warnings_of(state),
-            *final_warnings(layouts.at(state.design).inspection, state.design, in_process),
-        ]
+        notes = final_warnings(inspection, state.design, in_process)
     elif len(state.active):
-        notes = [
-            layouts.at(state.design).constraints.label(state.active[state.multipliers.argmax()])
-        ]
+        notes = [inspection.constraints.label(state.active[state.multipliers.argmax()])]
     names = [variable.name for variable in inspection.problem.variables]
     design = dict(zip(names, state.design.tolist(), strict=True))
     return Outcome(
-        outcome, "\n".join(notes), state.objective, state.violation, state.iteration, design
+        outcome,
+        "\n".join([*warnings_of(state), *notes]),
+        state.objective,
+        state.violation,
+        state.iteration,
+        design,
     )

@@ -31,6 +31,7 @@ class Status:
     store: str
     message: str
     warnings: tuple[str, ...]
+    gap: float | None  # of the search over choices, once there is one
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ def status_of(reader: "Reader") -> Status:
         store=reader.location,
         message=record.message,
         warnings=tuple(record.warnings),
+        gap=record.discrete.get("gap"),
     )
 
 

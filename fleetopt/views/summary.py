@@ -12,6 +12,7 @@ from fleetopt.views.table import Table, printable
 
 if TYPE_CHECKING:
     from fleetopt.store.reader import Reader
+    from fleetopt.store.root import Record
 
 MOST_VARIABLES_LISTED = 30
 MOST_LIMITS_LISTED = 12
@@ -24,11 +25,13 @@ MEANINGS = {
 }
 
 
+def meanings(record: "Record") -> dict[str, str]:
+    return MEANINGS | choices.MEANINGS if record.discrete else MEANINGS
+
+
 def status_lines(reader: "Reader") -> Iterator[str]:
     record, state = reader.record, reader.state
-    reason = record.message or (MEANINGS | choices.MEANINGS if record.discrete else MEANINGS).get(
-        state
-    )
+    reason = record.message or meanings(record).get(state)
     yield printable(f"{record.name}: {state}" + (f" ({reason})" if reason else ""))
     yield f"  iterations     {max(record.committed - 1, 0)}"
     if record.objective is not None:

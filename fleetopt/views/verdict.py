@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 from fleetopt.views.figures import MEASURES, figure
-from fleetopt.views.summary import MEANINGS
+from fleetopt.views.summary import meanings
 
 if TYPE_CHECKING:
     from fleetopt.store.reader import Reader
@@ -24,7 +24,7 @@ def verdict(reader: "Reader", iteration: int | None = None) -> Verdict:
     objective = figure(float(reader.row("objective", number)), MEASURES[record.measure], 6)
     cautions = list(record.warnings) if number == last else []
     if state != "converged" or number != last:
-        reason = record.message or MEANINGS.get(state)
+        reason = record.message or meanings(record).get(state)
         why = f"the run is {state}" + (f" ({reason})" if reason else "")
         why = why if number == last else f"it is iteration {number} of {last}"
         broken = f". It breaks a limit by {100 * violation:.3g}%" if violation > 1e-6 else ""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from fleetopt.errors import InputError
 from fleetopt.queries.costs import Cost, limit_costs
 from fleetopt.queries.modes import Vibration, vibrations
-from fleetopt.queries.schedule import NOTES, Cable, cables
+from fleetopt.queries.schedule import Cable, cables, notes_on
 from fleetopt.queries.snapshot import Run, Snapshot
 from fleetopt.queries.utilisation import Governing, Utilisation
 from fleetopt.queries.violations import Standing, standings
@@ -15,7 +15,7 @@ from fleetopt.views import answers
 from fleetopt.views.figures import MEASURES, figure
 from fleetopt.views.page import assumptions, dynamics
 from fleetopt.views.page.scenes import Json, Scenes, rounded
-from fleetopt.views.summary import MEANINGS
+from fleetopt.views.summary import meanings
 from fleetopt.views.table import Table
 from fleetopt.views.verdict import verdict
 
@@ -87,7 +87,7 @@ class DesignContent:
             Section(
                 "schedule",
                 "Schedule",
-                " ".join(NOTES),
+                " ".join(notes_on(self.snapshot.problem)),
                 answers.readable_schedule(Table(Cable._fields, cables(found))),
             ),
         ]
@@ -148,6 +148,7 @@ class RunContent(DesignContent):
     def __init__(self, run: Run) -> None:
         super().__init__(run.at())
         self.run, self.last = run, run.last
+        self._drawn = run.like_the_last()  # the plots are made for one set of parts
         self._earlier: tuple[int, Utilisation] | None = None
 
     def heading(self) -> Json:
@@ -159,7 +160,7 @@ class RunContent(DesignContent):
         return {
             "name": record.name,
             "state": reader.state,
-            "meaning": record.message or MEANINGS.get(reader.state, ""),
+            "meaning": record.message or meanings(record).get(reader.state, ""),
             "figures": [
                 (record.measure, figure(end, unit, 5), f"from {figure(start, unit, 5)}"),
                 ("greatest utilisation", *used),
@@ -200,17 +201,25 @@ class RunContent(DesignContent):
             history[name] = [
                 float(f"{each:.3g}") if math.isfinite(each) else None for each in reader.rows(name)
             ]
-        return super().overview() | {"history": history}
+        return super().overview() | {"history": history, "iterations": self._drawn}
 
     def frame(self, iteration: int) -> Json:
+        self._check_drawn(iteration)
         if iteration != self.last and iteration not in self.run.kept:
             return self.scenes.frame(self.run.at(iteration), None)
         found = self.utilisation_at(iteration)
         return self.scenes.frame(found.snapshot, found)
 
     def utilisation_at(self, iteration: int) -> Utilisation:
+        self._check_drawn(iteration)
         if iteration == self.last:
             return self.utilisation
         if self._earlier is None or self._earlier[0] != iteration:
             self._earlier = iteration, Utilisation(self.run.at(iteration))
         return self._earlier[1]
+
+    def _check_drawn(self, iteration: int) -> None:
+        if self.run.reader.iteration(iteration) not in self._drawn:
+            raise InputError(
+                f"iteration {iteration} has other stays than the last, and is not drawn"
+            )

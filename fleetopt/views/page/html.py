@@ -92,7 +92,9 @@ def whole_page(content: DesignContent) -> str:
     overview, last = content.overview(), content.last
     data = {f"frame-{last}": _packed(content.frame(last))}
     room = max(2, min(MOST_FRAMES, int(FRAME_BYTES / 0.75 / len(data[f"frame-{last}"]))))
-    shown = np.unique(np.linspace(0, last, min(room, last + 1)).round()).astype(int).tolist()
+    drawn = overview["iterations"]
+    spread = np.linspace(0, len(drawn) - 1, min(room, len(drawn))).round().astype(int)
+    shown = [drawn[i] for i in np.unique(spread)]
     data |= {f"frame-{i}": _packed(content.frame(i)) for i in shown[:-1]}
     losses: list[Any] = []
     left = LOSS_BYTES / 0.75
