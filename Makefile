@@ -8,10 +8,10 @@ demo: $(VENV)/.run
 	$(BIN)/fleetopt run configs/queensferry.yaml --store runs/queensferry-$$(date +%Y%m%d-%H%M%S).zarr
 
 test: $(VENV)/.test
-	$(BIN)/pytest -n 2 -m "not slow"
+	$(BIN)/pytest -n 2 -m "not slow" --dist worksteal
 
 test-slow: $(VENV)/.test
-	$(BIN)/pytest -n 2 -m slow
+	$(BIN)/pytest -n 2 -m slow --dist worksteal --durations 10
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

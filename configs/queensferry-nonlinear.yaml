@@ -1,8 +1,9 @@
-# queensferry.yaml with sagging stays and large displacements in every model.
+# queensferry.yaml with sagging stays and large displacements in every damaged model. The intact
+# scenarios stay linear, as in the paper, so the deflections leave out sag: see docs/nonlinear.md.
 # Spans, loads, combinations and limits follow Soto, Cid, Baldomir & Hernandez.
 # The paper prints no sections, heights or tower-top limits: those marked "assumed" are ours.
 format: 1
-name: Queensferry Crossing, nonlinear
+name: Queensferry Crossing, nonlinear stay loss
 
 materials:
   steel: {E: 210 GPa}
@@ -28,7 +29,6 @@ bridge:
       anchors: [300 m, 24 m]
       heights: [137.5 m, 195 m]
       material: strand
-      sag: true
       area: {start: 0.03 m^2, min: 1 cm^2, max: 0.1 m^2}
       prestress: {start: 200 MPa, min: 50 MPa, max: 1500 MPa}
       shift: {start: 0 m, min: -400 m, max: 400 m}
@@ -48,14 +48,15 @@ loads:
     - {member: deck, qz: -102.5 kN/m, between: [1625 m, 1950 m]}
 
 scenarios:
-  dead: {loads: {DC: 1, DW: 1, PS: 1}, analysis: nonlinear}
-  service: {loads: {DC: 1, DW: 1, LL1: 1, PS: 1}, analysis: nonlinear}
-  ultimate: {loads: {DC: 1.25, DW: 1.5, LL1: 1.75, PS: 1.25}, analysis: nonlinear}
+  dead: {loads: {DC: 1, DW: 1, PS: 1}}
+  service: {loads: {DC: 1, DW: 1, LL1: 1, PS: 1}}
+  ultimate: {loads: {DC: 1.25, DW: 1.5, LL1: 1.75, PS: 1.25}}
   # The bridge is symmetric and LL2 mirrors LL1, so losing each of the 144 stays
   # under LL1 also covers every loss under LL2.
   loss:
     loads: {DC: 1.1, DW: 1.35, LL1: 0.75, PS: 1}
     analysis: nonlinear
+    sag: true
     lose: stays
     impact: {daf: 2, factor: 1.1, base: damaged}
 
