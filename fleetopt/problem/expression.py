@@ -12,7 +12,7 @@ import itertools
 import math
 import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -173,7 +173,11 @@ _OPERATORS: dict[type, Callable[[Expression, Expression], Expression]] = {
 
 
 class UnknownVariable(ValueError):
-    """Its argument is the name."""
+    def __init__(self, name: str, known: Iterable[str]) -> None:
+        self.name, self.known = name, known
+
+    def __str__(self) -> str:
+        return f"unknown variable '{self.name}'{suggestion(self.name, self.known)}"
 
 
 def parse_expression(text: str, names: Mapping[str, Expression]) -> Expression:
@@ -201,7 +205,7 @@ def parse_expression(text: str, names: Mapping[str, Expression]) -> Expression:
             case ast.Name(id="pi"):
                 return Expression(math.pi)
             case ast.Name() | ast.Attribute():
-                raise UnknownVariable(ast.unparse(node))
+                raise UnknownVariable(ast.unparse(node), names)
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
                 return -built(operand) if isinstance(sign, ast.USub) else built(operand)
             case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:

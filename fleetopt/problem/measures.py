@@ -27,7 +27,7 @@ def parse_value(
             raise ValueError(f"the comma in '{text}' is ambiguous: write 1500 or 1.5")
         return parse_expression(plain, names)
     except UnknownVariable as error:
-        raise text.place.unknown("variable", str(error), names) from None
+        raise text.place.unknown("variable", error.name, names) from None
     except ValueError as error:
         raise text.place.error(str(error)) from None
 
