@@ -37,6 +37,10 @@ class System:
             self._kept[key] = make()
         return self._kept[key]
 
+    def release(self) -> None:
+        """What is kept refers back to the system, so only the collector would free it, late."""
+        self._kept.clear()
+
     def varied(self, variant: Variant) -> "System":
         return self._view(self.stations, variant)
 

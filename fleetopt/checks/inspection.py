@@ -86,7 +86,8 @@ class Inspection:
     def forget(self) -> None:
         """Frees what is kept of the last design."""
         self._design, self._analyses = None, {}
-        self.__dict__.pop("_system", None)
+        if system := self.__dict__.pop("_system", None):
+            system.release()
 
     def analysis(self, system: System, part: Part) -> Sum:
         if part not in self._analyses:

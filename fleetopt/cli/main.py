@@ -45,7 +45,7 @@ def _about(
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # arrays free themselves; the collector would only walk the imports
+    gc.set_threshold(5000)  # at the default, the collector walks the imports again and again
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every console has ³
     log_to_standard_error()

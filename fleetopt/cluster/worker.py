@@ -34,9 +34,11 @@ async def _serve(address: str) -> None:
 
 
 if __name__ == "__main__":
-    gc.set_threshold(100_000)  # arrays free themselves; the collector would only walk the imports
+    gc.disable()
     for module in sys.argv[1:]:
         importlib.import_module(module)
+    gc.freeze()  # or every collection would walk the imports
+    gc.enable()
     if scheduler := sys.stdin.readline().strip():
         threading.Thread(target=_end_with_master, daemon=True).start()
         with configured():
