@@ -155,7 +155,8 @@ def test_a_passing_failure_is_retried_and_a_lasting_one_is_never_a_result(schedu
     with pytest.raises(fleetopt.FleetoptError, match=r"failed 2 time.* SystemExit: down"):
         fleetopt.run(file, tmp_path / "run", progress=fail, **options)
     status = fleetopt.status(tmp_path / "run")
-    assert (status.state, status.iterations) == ("failed", 2)
+    assert status.state == "failed"
+    assert status.iterations in (2, 3)  # the next is under way when a commit is announced
     faults.rename(tmp_path / "over")
     faults.mkdir()
     fleetopt.resume(tmp_path / "run", **options)

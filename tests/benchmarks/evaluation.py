@@ -22,15 +22,15 @@ def costs(name, repeats):
 def rows(options, scratch):
     for name, nonlinear in (("queensferry", False), ("queensferry-nonlinear", True)):
         ours, _ = costs(name, 3 * options.repeats)
-        theirs = [
-            seconds_for_every_loss(CONFIGS / f"{name}.yaml", nonlinear)
-            for _ in range(options.repeats)
-        ]
+        file = CONFIGS / f"{name}.yaml"
+        solves, theirs = zip(
+            *(seconds_for_every_loss(file, nonlinear) for _ in range(options.repeats)), strict=True
+        )
         yield (
             f"one evaluation of `{name}`",
             spread(ours),
-            f"OpenSees: {spread(theirs)}",
-            f"{ratio(theirs, ours):.3g}× faster",
+            f"OpenSees: {spread(theirs)}; solves alone: {spread(solves)}",
+            f"{ratio(theirs, ours):.3g}× faster; {ratio(solves, ours):.3g}×",
         )
     values, gradients = costs("negrao", 3 * options.repeats)
     yield (

@@ -1,5 +1,5 @@
 """Queensferry in OpenSees as an expert would script it: one plane model on a sparse solver, with
-each stay removed and put back. Only the solves are timed; no response is read.
+each stay removed and put back. It leaves out sag and impact, in OpenSees's favour.
 """
 
 import time
@@ -13,6 +13,7 @@ PLANE = {"ux": 1, "uz": 2, "ry": 3}
 
 
 def seconds_for_every_loss(file, nonlinear):
+    """For the solves alone, and with the element forces read, which the stress limits need."""
     spec = in_si(file)
     model = Reference(written_out(spec, {}))
     nodal, line, prestress = model.loads(spec["scenarios"]["loss"]["loads"])
@@ -38,12 +39,18 @@ def seconds_for_every_loss(file, nonlinear):
         )
         add(bar)
     assert ops.analyze(1) == 0
+    reading = 0.0
     for bar in model.bars:
         # Putting one stay back and taking the next out share a solve, in OpenSees's favour.
         ops.remove("element", bar["tag"])
         assert ops.analyze(1) == 0
+        solved = time.perf_counter()
+        for tag in ops.getEleTags():
+            ops.basicForce(tag)
+        reading += time.perf_counter() - solved
         add(bar)
-    return time.perf_counter() - began
+    whole = time.perf_counter() - began
+    return whole - reading, whole
 
 
 def _build(model, nodal, line, nonlinear):
@@ -75,7 +82,7 @@ def _build(model, nodal, line, nonlinear):
             ops.load(model.tags[name], force[0], force[2], 0.0)
     ops.constraints("Plain")
     ops.numberer("RCM")
-    ops.system("UmfPack")
+    ops.system("SparseSYM")  # the fastest; UmfPack solves wrongly once an element is removed
     ops.test("NormDispIncr", 1e-8, 50)
     ops.algorithm("Newton" if nonlinear else "Linear")
     ops.integrator("LoadControl", 1.0)

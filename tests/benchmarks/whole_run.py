@@ -47,7 +47,8 @@ def rows(options, scratch):
     else:
         yield "run of `queensferry`", own, "not run: give --peers", ""
     # As if SLSQP needed no more iterations than ours, and its own QP took no time.
-    scripted = [seconds_for_every_loss(FILE, False) * (status.variables + 1) * status.iterations]
+    _, evaluation = seconds_for_every_loss(FILE, False)
+    scripted = [evaluation * (status.variables + 1) * status.iterations]
     yield (
         "the same",
         "",
