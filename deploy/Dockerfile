@@ -5,6 +5,7 @@
 FROM python:3.12-slim
 
 COPY pyproject.toml README.md /source/
+COPY deploy/build_hook.py /source/deploy/
 COPY configs /source/configs
 COPY fleetopt /source/fleetopt
 RUN pip install --no-cache-dir "/source[s3]" && rm -r /source \

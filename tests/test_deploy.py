@@ -167,7 +167,7 @@ def test_compose_against_its_schema():
 def test_the_image_copies_all_that_the_wheel_needs():
     copied = re.findall(r"(?m)^COPY (.+) \S+$", (DEPLOY / "Dockerfile").read_text())
     sources = {source for line in copied for source in line.split()}
-    assert sources == {"pyproject.toml", "README.md", "configs", "fleetopt"}
+    assert sources == {"pyproject.toml", "README.md", "deploy/build_hook.py", "configs", "fleetopt"}
     assert all((ROOT / source).exists() for source in sources)
 
 

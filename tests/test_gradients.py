@@ -93,8 +93,10 @@ def test_few_rows_and_many_rows_take_different_routes_to_the_same_gradient():
 
 
 def test_the_check_notices_a_wrong_gradient(monkeypatch):
-    right = Tangent.push_loads
-    monkeypatch.setattr(Tangent, "push_loads", lambda self, bars: 1.01 * right(self, bars))
+    right = Tangent.add_pushes
+    monkeypatch.setattr(
+        Tangent, "add_pushes", lambda self, bars, sizes, to: right(self, bars, 1.01 * sizes, to)
+    )
     functions = functions_of(small_bridge())
     wrong = {
         row.variable

@@ -2,11 +2,8 @@
 
 import numpy as np
 import pytest
-import scipy.sparse as sp
-from scipy.sparse.linalg import splu
 
 from fleetopt import InputError
-from fleetopt.analysis.substitution import Substitution
 from tests.support.problems import STEEL, analysed, beam, random_frame, small_bridge
 
 TIP = [{"node": "b", "fz": -1e3}]
@@ -95,14 +92,3 @@ def test_swapping_every_members_ends_changes_nothing(space):
     after = analysed(spec)
     for key, values in before.items():
         assert after[key] == pytest.approx(values, rel=1e-7, abs=1e-12)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_many_columns_at_once_agree_with_superlu(seed):
-    random = np.random.default_rng(seed)
-    matrix = sp.random_array((3000, 3000), density=4e-4, rng=random) + sp.diags_array(
-        random.uniform(0.01, 1, 3000)
-    )
-    factor, forces = splu(matrix.tocsc()), random.normal(size=(3000, 100))
-    theirs = factor.solve(forces)
-    assert np.abs(Substitution(factor).solve(forces) - theirs).max() < 1e-12 * np.abs(theirs).max()

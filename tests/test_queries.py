@@ -11,9 +11,9 @@ import pytest
 import xarray as xr
 
 import fleetopt
-from fleetopt.master.recording import labels_of, record_of
+from fleetopt.master.recording import new_store, record_of
 from fleetopt.store.remote import open_files
-from fleetopt.store.writer import Writer, claimed
+from fleetopt.store.writer import claimed
 from fleetopt.verbs.pages import check, report
 from fleetopt.verbs.queries import costs, diff, governs, losses, responses, schedule
 from tests.support.designs import design_at
@@ -206,7 +206,7 @@ def empty(tmp_path_factory):
         design_at(hanger()).snapshot.inspection,
     )
     with claimed(open_files(store)) as claim:
-        Writer.create(claim, record_of(inspection, "all"), labels_of(inspection))
+        new_store(claim, record_of(inspection, "all"), inspection)
     return store
 
 

@@ -5,9 +5,10 @@ import scipy.sparse as sp
 from scipy.linalg import eigh
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from fleetopt.analysis.factor import Factor, factorised, negative_pivots
+from fleetopt.analysis.factor import Factor
 from fleetopt.arrays import Floats, Indices
 from fleetopt.errors import Unanalysable
+from fleetopt.kernels.triangles import factorised
 
 COINCIDE = 1e-8
 DENSE_UP_TO = 200
@@ -63,9 +64,8 @@ def _by_lanczos(
     whole = int(np.searchsorted(sets := clusters(values), sets[-1]))
     if whole < count:
         return None
-    below = negative_pivots(
-        factorised((stiffness - values[whole - 1 : whole + 1].mean() * matrix).tocsc())
-    )
+    shifted = stiffness - values[whole - 1 : whole + 1].mean() * matrix
+    below = factorised(shifted.tocsc()).negative_pivots
     return (values[:whole], shapes[:, :whole]) if below == whole else None
 
 

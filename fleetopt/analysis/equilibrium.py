@@ -1,14 +1,13 @@
 """Finds stable equilibria under large displacements."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from fleetopt.analysis.factor import factorised, negative_pivots
 from fleetopt.analysis.system import System
 from fleetopt.arrays import Flags, Floats, Indices, Numbers
+from fleetopt.kernels.triangles import Triangles
 from fleetopt.model.corotation import conjugate
 from fleetopt.model.elements import Elements
 from fleetopt.model.parameters import STEP, derivative
@@ -72,47 +71,23 @@ class Cases:
             found[name] = derivative(own), derivative(ends)
         return found
 
-    def tangent(
-        self, state: Floats, slopes: dict[str, tuple[Floats, Floats]]
-    ) -> "Stiffness | None":
+    def tangent(self, state: Floats, slopes: dict[str, tuple[Floats, Floats]]) -> Triangles | None:
         """None unless it is positive definite, which is to say that the state is stable."""
-        blocks = {name: ends for name, (_, ends) in slopes.items()}
-        factor = self._factorised(blocks)
-        check = factor
-        if (
-            factor
-            and negative_pivots(factor)
-            and not self.system.model.problem.structure.planar
-            and "beams" in blocks
-        ):
-            # Large rotations in space skew the matrix, so that its pivots can mislead.
-            blocks["beams"] = conjugate(state[self.system.model.dofs("beams")], blocks["beams"])
-            check = self._factorised({n: (b + b.transpose(0, 2, 1)) / 2 for n, b in blocks.items()})
-        return Stiffness(self.system, factor) if check and not negative_pivots(check) else None
-
-    def _factorised(self, blocks: dict[str, Floats]) -> Any:
-        assembly = self.system.assembly
-        matrix = assembly.freedoms.matrix(assembly.matrix(blocks.items()))
-        try:
-            return (
-                factorised(matrix)
-                if np.isfinite(matrix.data).all() and matrix.diagonal().all()
-                else None
+        model, blocks = self.system.model, {name: ends for name, (_, ends) in slopes.items()}
+        # Large rotations in space skew the matrix, so that its pivots can mislead.
+        skew = "beams" in blocks and not model.problem.structure.planar
+        check = factor = self._factorised(blocks.values(), symmetric=not skew)
+        if factor and factor.negative_pivots and skew:
+            blocks["beams"] = conjugate(state[model.dofs("beams")], blocks["beams"])
+            check = self._factorised(
+                ((b + b.transpose(0, 2, 1)) / 2 for b in blocks.values()), True
             )
-        except RuntimeError:
-            return None
+        return factor if check and not check.negative_pivots else None
 
-
-@dataclass(frozen=True)
-class Stiffness:
-    system: System
-    factor: Any
-
-    def solve(self, forces: Floats, transposed: bool = False) -> Floats:
+    def _factorised(self, blocks: Iterable[Floats], symmetric: bool) -> Triangles | None:
         freedoms = self.system.assembly.freedoms
-        return freedoms.displacements(
-            self.factor.solve(freedoms.forces(forces), "T" if transposed else "N")
-        )
+        found = freedoms.elimination.factorised(freedoms.summed(blocks), symmetric)
+        return found and found.renumbered(freedoms.unknown)
 
 
 def followed(case: Cases, start: Floats) -> Floats | None:

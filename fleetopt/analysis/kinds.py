@@ -1,5 +1,6 @@
 """The analyses that make up each kind of scenario, and how its models are cut into batches."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -70,7 +71,10 @@ class Part:
             raise Unanalysable(f"a response in scenario '{scenario.name}' is not finite")
         if scenario.stage:
             responses[~system.stations.standing(stations, system.assembly.variant)] = np.nan
-        responses[self._on_lost(system, scenario, stations)] = np.nan
+        if scenario.lost:
+            key = (self, stations.tobytes())
+            lost = system.stations.keep(key, lambda: self._on_lost(system, scenario, stations))
+            responses[lost] = np.nan
         return Sum(parts, responses)
 
     def _on_lost(
@@ -83,17 +87,28 @@ class Part:
             for bar in system.model.elements_of("bars", names)
         ]
         bars, models = np.array(sorted(pairs), dtype=np.int64).reshape(-1, 2).T
-        on_bars = np.flatnonzero(system.stations.family[stations] == "bars")
+        on_bars = np.flatnonzero(system.stations.among("bars")[stations])
         which, pair = matches(bars, system.stations.number[stations[on_bars]])
         return on_bars[which], models[pair]
+
+
+def linear_together(problem: Problem) -> int:
+    """Linear models are cut into batches at multiples of this, counted through all scenarios.
+
+    It has divisors, so that a store can make its chunks fit.
+    """
+    count = sum(len(scenario.models) for scenario in problem.scenarios)
+    return 8 * math.ceil(count / math.ceil(count / LINEAR_PER_BATCH) / 8)
 
 
 def batches(problem: Problem) -> list[tuple[Part, ...]]:
     """Parts that share a factor or an eigensolution go together; workers have no say in this."""
     found: dict[object, list[Part]] = {}
+    together, before = linear_together(problem), 0
     for number, scenario in enumerate(problem.scenarios):
+        every = range(len(scenario.models))
+        offset, before = before, before + len(every)
         if scenario.solver:
-            every = range(len(scenario.models))
             found |= {(number, "solver", i): [Part(number, every[i : i + 1])] for i in every}
             continue
         quantities = {each.quantity for each in problem.limits if scenario.name in each.scenarios}
@@ -104,15 +119,13 @@ def batches(problem: Problem) -> list[tuple[Part, ...]]:
             or scenario.traffic
             or any(QUANTITIES[each].on == "modes" for each in quantities)
         )
-        count = len(scenario.models)
-        size = math.ceil(
-            count / math.ceil(count / (COSTLY_PER_BATCH if costly else LINEAR_PER_BATCH))
-        )
-        for first in range(0, count, size):
-            models = range(count)[first : first + size]
+        size = math.ceil(len(every) / math.ceil(len(every) / COSTLY_PER_BATCH))
+        cuts = range(size, len(every), size) if costly else every[-offset % together :: together]
+        for first, stop in itertools.pairwise(sorted({0, *cuts, len(every)})):
+            key: object = ("linear", (offset + first) // together, scenario.stage is None)
             if vibrates:
-                key: object = (scenario.mass, scenario.stage, scenario.lost[first : first + size])
-            else:
-                key = (number, first) if costly or scenario.lost else scenario.stage is None
-            found.setdefault(key, []).append(Part(number, models))
+                key = (scenario.mass, scenario.stage, scenario.lost[first:stop])
+            elif costly:
+                key = (number, first)
+            found.setdefault(key, []).append(Part(number, every[first:stop]))
     return [tuple(parts) for parts in found.values()]

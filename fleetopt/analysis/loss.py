@@ -5,6 +5,8 @@ damaged state is u + αz, where (1 - k bᵀz) α = cT and c is the scenario's pu
 that are lost together, α is a vector and the bracket a small matrix.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fleetopt.analysis.static import Loaded, Static
@@ -25,6 +27,10 @@ def lost_bars(model: Model, scenario: int, models: range) -> tuple[Indices, Indi
     those, and which of these places are filled.
     """
     lost = model.problem.scenarios[scenario].lost[models.start : models.stop]
+    return model.keep((lost_bars, scenario, models), lambda: _numbered(model, lost))
+
+
+def _numbered(model: Model, lost: Sequence[tuple[str, ...]]) -> tuple[Indices, Indices, Flags]:
     rank = max(map(len, lost))
     padded = [model.elements_of("bars", (names * rank)[:rank]) for names in lost]
     bars, slots = np.unique(padded, return_inverse=True)
@@ -32,6 +38,13 @@ def lost_bars(model: Model, scenario: int, models: range) -> tuple[Indices, Indi
         bars,
         slots.reshape(-1, rank),
         np.arange(rank) < np.array([[len(names)] for names in lost]),
+    )
+
+
+def forces_in(model: Model, bars: Indices) -> Stations:
+    return model.keep(
+        (forces_in, bars.tobytes()),
+        lambda: Stations(model, [Station("bars", "axial_force", bar) for bar in bars]),
     )
 
 
@@ -60,7 +73,7 @@ class Damage:
         both = self.filled[:, :, None] & self.filled[:, None, :]
         self._inverse = both * np.linalg.inv(self._checked(np.eye(both.shape[1]) - both * carried))
         self.influence = system.recovery[stations] @ self.z  # (stations, bars)
-        supports = np.flatnonzero(np.isin(system.stations.family[stations], (SUPPORT, BASE)))
+        supports = np.flatnonzero(system.stations.among(SUPPORT, BASE)[stations])
         self.influence[supports] -= assembly.pushed_supports(
             system.stations, stations[supports], self.bars
         )
@@ -91,18 +104,18 @@ class Damage:
         system, tangent, chosen = self.system, self.system.tangent, self.stations[stations]
         slots, cases = self.slots[models], np.arange(len(models))
         alpha = self.amplitudes(forces[:, :, None], models)[:, :, 0]
-        moved = np.einsum("nci,ci->nc", self.z[:, slots], alpha)
-        of_intact, of_push = intact.pseudo_loads()[:, column], tangent.pseudo_loads(moved, None)
-        for slot, size in zip(slots.T, alpha.T, strict=True):
-            of_push -= size * tangent.push_loads(self.bars[slot])
+        moved = np.einsum("nci,ci->nc", self.z.take(slots, axis=1), alpha)
+        of_intact, pseudo = intact.pseudo_loads(), tangent.pseudo_loads(moved, None)
+        tangent.add_pushes(self.bars[slots], -alpha, pseudo)
 
         # α = cT + k bᵀzα, and the adjoint of a member's force is k z.
-        members = Stations(system.model, [Station("bars", "axial_force", bar) for bar in self.bars])
+        members = forces_in(system.model, self.bars)
         member, owner = slots.ravel(), cases.repeat(slots.shape[1])
         change = self.push * intact.explicit(members, member, column[owner])
         change += tangent.explicit(members, member, moved, owner, None)
-        change -= tangent.work(
-            self.stiffness * self.z, member, self.push * of_intact + of_push, owner
+        change -= self.stiffness[member, None] * (
+            self.push * tangent.work(self.z, member, of_intact, column[owner])
+            + tangent.work(self.z, member, pseudo, owner)
         )
         change += forces.reshape(-1, 1) * system.assembly.read.gradients(
             system.model.push_slots[[self.scenario]]
@@ -114,27 +127,24 @@ class Damage:
         result -= tangent.pushed_supports(
             system.stations, chosen, self.bars[slots[case]], alpha[case]
         )
-        result -= tangent.work(*self._adjoints(stations), of_intact + of_push, case)
+        pseudo += of_intact if of_intact.shape[1] == 1 else of_intact[:, column]
+        result -= self._work(stations, pseudo, case)
         return result + np.einsum(
             "ri,riv->rv", self.influence[stations[:, None], slots[case]], of_alpha[case]
         )
 
-    def _adjoints(self, stations: Indices) -> tuple[Floats, Indices]:
-        """As `System.adjoints`, but a lost bar's is a multiple of its z and needs no solve."""
-        every = self.system.stations
-        _, first, column = np.unique(
-            every.point[self.stations[stations]], return_index=True, return_inverse=True
-        )
-        own = stations[first]
-        chosen = self.stations[own]
-        known = (every.family[chosen] == "bars") & np.isin(every.number[chosen], self.bars)
+    def _work(self, stations: Indices, pseudo: Floats, case: Indices) -> Floats:
+        """Of the stations' adjoints. A lost bar's is a multiple of its z, and needs no solve."""
+        system, chosen = self.system, self.stations[stations]
+        every, tangent = system.stations, system.tangent
+        known = every.among("bars")[chosen] & np.isin(every.number[chosen], self.bars)
         slot = np.searchsorted(self.bars, every.number[chosen[known]])
         stretch = (self._elongation[slot] * self.z[self._dofs[slot], slot[:, None]]).sum(axis=1)
-        scaled = self.z[:, slot] * (
-            self.influence[own[known], slot] / np.where(stretch, stretch, 1.0)
-        )
-        solved = self.system.factor.solve(self.system.recovery[chosen[~known]].T.toarray(order="C"))
-        return np.hstack([scaled, solved]), np.argsort(np.argsort(~known, kind="stable"))[column]
+        multiple = self.influence[stations[known], slot] / np.where(stretch, stretch, 1.0)
+        work = np.empty((len(stations), tangent.dependence.count))
+        work[known] = multiple[:, None] * tangent.work(self.z, slot, pseudo, case[known])
+        work[~known] = tangent.work(*system.adjoints(chosen[~known]), pseudo, case[~known])
+        return work
 
     def _checked(self, share: Floats) -> Floats:
         """Near a mechanism 1 - k bᵀz cancels, so it is then summed from the others' energy."""

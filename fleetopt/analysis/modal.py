@@ -7,11 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from fleetopt.analysis.eigen import clusters, lowest
-from fleetopt.analysis.factor import factorised
-from fleetopt.analysis.substitution import Substitution
 from fleetopt.analysis.system import System
 from fleetopt.arrays import Floats, Indices
 from fleetopt.errors import Unanalysable
+from fleetopt.kernels.triangles import factorised
 from fleetopt.model.stations import IMPLIED, MODE
 from fleetopt.model.variant import Variant
 from fleetopt.problem.definition import EARTHQUAKE, MODE_LIMIT, Earthquake, Mass, Scenario
@@ -92,7 +91,7 @@ class Modes:
         # Just off λ the matrix is regular, and what that amplifies is projected out again.
         shifted = (assembly.stiffness - self.values[mode] * (1 - 1e-11) * self._matrix).tocsc()
         factor = self.system.keep(
-            (self, "shifted", mode), lambda: Substitution(factorised(shifted, definite=False))
+            (self, "shifted", mode), lambda: factorised(shifted, definite=False)
         )
 
         def solve(forces: Floats) -> Floats:
@@ -124,7 +123,8 @@ def modes_of(system: System, scenario: Scenario, model: int) -> Modes:
 def mode_stations(system: System, stations: Indices, quantity: str) -> Indices:
     """The positions in `stations` that read this quantity of a mode."""
     every = system.stations
-    return np.flatnonzero((every.family[stations] == MODE) & (every.quantity[stations] == quantity))
+    on_modes = np.flatnonzero(every.among(MODE)[stations])
+    return on_modes[every.quantity[stations[on_modes]] == quantity]
 
 
 class Frequencies:

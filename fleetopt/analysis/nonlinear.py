@@ -7,14 +7,14 @@ from typing import NoReturn
 import numpy as np
 import scipy.sparse as sp
 
-from fleetopt.analysis.equilibrium import Cases, Stiffness, by_chords, followed
-from fleetopt.analysis.loss import Damage, lost_bars, pushes_along
+from fleetopt.analysis.equilibrium import Cases, by_chords, followed
+from fleetopt.analysis.loss import Damage, forces_in, lost_bars, pushes_along
 from fleetopt.analysis.outputs import Outputs
 from fleetopt.analysis.system import System
 from fleetopt.arrays import Floats, Indices
 from fleetopt.errors import Unanalysable
+from fleetopt.kernels.triangles import Triangles
 from fleetopt.model.corotation import chord
-from fleetopt.model.stations import Station, Stations
 
 
 class Nonlinear:
@@ -42,14 +42,14 @@ class Nonlinear:
         return state
 
     @cached_property
-    def _at_intact(self) -> tuple[dict[str, tuple[Floats, Floats]], Stiffness]:
+    def _at_intact(self) -> tuple[dict[str, tuple[Floats, Floats]], Triangles]:
         return self.system.keep(
             ("at intact", self.scenario), lambda: self._linearised(self.whole, self.intact, None)
         )
 
     def _linearised(
         self, case: Cases, state: Floats, model: int | None
-    ) -> tuple[dict[str, tuple[Floats, Floats]], Stiffness]:
+    ) -> tuple[dict[str, tuple[Floats, Floats]], Triangles]:
         slopes = case.slopes(state)
         if (stiffness := case.tangent(state, slopes)) is None:
             self._fail(model)
@@ -133,7 +133,7 @@ class Nonlinear:
 
     def _implicit(
         self,
-        stiffness: Stiffness,
+        stiffness: Triangles,
         recovery: sp.csr_array,
         pseudo: Floats,
         chosen: Indices,
@@ -156,7 +156,7 @@ class Nonlinear:
             )
         else:
             adjoints, own = (
-                stiffness.solve(recovery.toarray().T, transposed=True),
+                stiffness.transposed().solve(recovery.toarray().T),
                 np.arange(len(chosen)),
             )
             change, per_push = (
@@ -172,14 +172,14 @@ class Nonlinear:
     def _of_pushes(self) -> Floats:
         """The gradient of the push along each lost bar, through its force in the intact state."""
         system, count = self.system, len(self.bars)
-        members = Stations(system.model, [Station("bars", "axial_force", bar) for bar in self.bars])
+        members = forces_in(system.model, self.bars)
         outputs, (slopes, stiffness), own = (
             Outputs(system.reading(members)),
             self._at_intact,
             np.arange(count),
         )
         of_forces, pseudo = outputs.explicit(self.whole, self.intact, own, 0 * own)
-        adjoints = stiffness.solve(outputs.recovery(slopes, own).toarray().T, transposed=True)
+        adjoints = stiffness.transposed().solve(outputs.recovery(slopes, own).toarray().T)
         of_forces -= system.tangent.work(adjoints, own, pseudo, 0 * own)
         of_push = system.assembly.read.gradients(system.model.push_slots[[self.scenario]])
         return self.beyond * of_forces + self.forces[self.bars, None] * of_push

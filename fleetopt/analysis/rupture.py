@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetopt.analysis.factor import factorised
 from fleetopt.analysis.modal import Modes
 from fleetopt.analysis.system import System
 from fleetopt.arrays import Floats
 from fleetopt.errors import InputError
+from fleetopt.kernels.triangles import factorised
 from fleetopt.problem.definition import Mass
 
 HIGHEST = 10  # the top of the damped band, over the frequency of the push's static shape

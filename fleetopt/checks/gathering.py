@@ -6,13 +6,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fleetopt.arrays import Floats, Indices
-from fleetopt.checks.inspection import Findings, Inspection
+from fleetopt.checks.inspection import Findings, Inspection, Take
 from fleetopt.checks.screening import most_rows, shortlist
 from fleetopt.errors import Unanalysable
-from fleetopt.optimise.functions import NO_ROWS, Gradients, Space, Values
+from fleetopt.optimise.functions import Gradients, Space, Values
 from fleetopt.problem.definition import Variable
 
 # Calls a method of the inspection once for each tuple of arguments, the first of them a batch.
@@ -32,9 +31,8 @@ class Gathering:
         self.inspection, self.spread, self.keep_responses = inspection, spread, keep_responses
         self.constraints = inspection.constraints
         # Responses ride along with every trial only while that is cheaper than asking again.
-        self.keep_responses &= (
-            len(self.constraints.models) * len(self.constraints.stations) < RIDE_ALONG
-        )
+        self.is_small = len(self.constraints.models) * len(self.constraints.stations) < RIDE_ALONG
+        self.keep_responses &= self.is_small
         ranges = [
             (self.constraints.row_range(part), batch)
             for batch, parts in enumerate(inspection.batches)
@@ -56,7 +54,8 @@ class Gathering:
 
     def values(self, design: Floats, watch: Indices) -> Values:
         shares = self._shares(watch)
-        findings = self._findings(design, [watch[where] for where in shares], self.keep_responses)
+        calls = [(i, design, watch[where], self.keep_responses) for i, where in enumerate(shares)]
+        findings: list[Findings] = self._answers("values", calls)
         self._found = (design.tobytes(), findings)
         watched = np.empty(len(watch))
         for where, found in zip(shares, findings, strict=True):
@@ -86,34 +85,19 @@ class Gathering:
             self._slopes = key, Gradients(answers[0].objective, values, jacobian, linear)
         return self._slopes[1]
 
-    def responses(self, design: Floats) -> NDArray[np.float32]:
-        """Shape (models, stations); NaN where a model has no limit or has lost the member."""
-        if self._found[0] != design.tobytes() or not self.keep_responses:
-            self._found = (
-                design.tobytes(),
-                self._findings(design, [NO_ROWS] * len(self.inspection.batches), True),
-            )
-        constraints = self.constraints
-        table = np.full(
-            (len(constraints.models), len(constraints.stations)), np.nan, dtype=np.float32
-        )
-        for parts, found in zip(self.inspection.batches, self._found[1], strict=True):
-            for part, block in zip(parts, found.responses, strict=True):
-                first = constraints.first_model[part.scenario] + part.models.start
-                table[first : first + len(block), constraints.bounds[part.scenario].stations] = (
-                    block
-                )
-        return table
-
-    def _findings(self, design: Floats, watch: list[Indices], responses: bool) -> list[Findings]:
-        return self._answers(
-            "values", [(i, design, rows, responses) for i, rows in enumerate(watch)]
-        )
+    def responses(self, design: Floats, take: Take) -> list[Any]:
+        """What `take` makes of each batch's responses: on its worker, unless they rode along."""
+        at, findings = self._found
+        if at == design.tobytes() and self.keep_responses:
+            return [take(*found.responses) for found in findings if found.responses]
+        batches = range(len(self.inspection.batches))
+        return self._answers("hand_over", [(i, design, take) for i in batches])
 
     def _answers(self, method: str, calls: Sequence[tuple[Any, ...]]) -> list[Any]:
         began = time.perf_counter()
         answers = self.spread(method, calls)
-        self.seconds[method] += time.perf_counter() - began
+        if method in self.seconds:
+            self.seconds[method] += time.perf_counter() - began
         for answer in answers:
             if isinstance(answer, Unanalysable):
                 raise answer

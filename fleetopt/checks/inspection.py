@@ -1,7 +1,7 @@
 """The work of one batch: analyse its models at a design and check them. This runs on workers."""
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,12 +12,18 @@ from numpy.typing import NDArray
 from fleetopt.analysis.kinds import Part, Sum, batches
 from fleetopt.analysis.system import System
 from fleetopt.arrays import Floats, Indices
+from fleetopt.checks.bounds import Bounds
 from fleetopt.checks.constraints import Constraints
 from fleetopt.checks.objective import Measure
 from fleetopt.checks.screening import near_limit, worst_models
 from fleetopt.errors import Unanalysable
 from fleetopt.model.model import Model
+from fleetopt.model.parameters import Reading
 from fleetopt.problem.definition import Problem
+
+# Shape (models, stations); NaN where a model has no limit or has lost the member.
+Responses = NDArray[np.float32]
+Take = Callable[[Indices, Responses], Any]
 
 
 @dataclass(frozen=True)
@@ -26,7 +32,7 @@ class Findings:
     rows: Indices  # candidates for a gradient; the batch's worst is among them
     values: Floats
     watched: Floats
-    responses: list[NDArray[np.float32]]  # for each part, (models, its stations); or none
+    responses: tuple[Indices, Responses] | None  # the batch's models, if they were asked for
 
 
 @dataclass(frozen=True)
@@ -76,6 +82,15 @@ class Inspection:
             except Unanalysable as failure:
                 return failure
 
+    def hand_over(self, batch: int, design: Floats, take: Take) -> Any:
+        """Gives the batch's models and their responses to `take`, here on the worker."""
+        with self._lock:
+            try:
+                responses = self._responses(batch, self.system(design))
+            except Unanalysable as failure:
+                return failure
+        return take(*responses)
+
     def system(self, design: Floats) -> System:
         if design.tobytes() != self._design:
             self.forget()
@@ -99,7 +114,7 @@ class Inspection:
         constraints, read = self.constraints, system.assembly.read
         rules = np.arange(0 if batch else len(self.problem.rules))
         rows, values = [rules], [constraints.rule_values(read, rules)]
-        watched, responses = np.empty(len(watch)), []
+        watched = np.empty(len(watch))
         is_rule = watch < len(rules)
         watched[is_rule] = values[0][watch[is_rule]]
         for part, where, model, chosen in self._shares(batch, watch):
@@ -107,20 +122,43 @@ class Inspection:
             watched[where] = bounds.values(
                 read, constraints.gates, chosen, found[bounds.station[chosen], model]
             )
-            # Each bound's worst case first, so that only a few are looked at in every model.
-            high, low = np.fmax.reduce(found, axis=1), np.fmin.reduce(found, axis=1)
-            worst = np.where(bounds.sign > 0, high[bounds.station], low[bounds.station])
-            near = near_limit(bounds.values(read, constraints.gates, np.arange(len(bounds)), worst))
-            g = bounds.values(read, constraints.gates, near, found[bounds.station[near]].T)
-            model, i = worst_models(g)
-            rows.append(constraints.row_range(part).start + model * len(bounds) + near[i])
-            values.append(g[model, i])
-            if keep:
-                responses.append(found.T.astype(np.float32, order="C"))
+            model, chosen, g = self._candidates(read, bounds, found)
+            rows.append(constraints.row_range(part).start + model * len(bounds) + chosen)
+            values.append(g)
         if not np.isfinite(np.concatenate(values)).all():
             raise Unanalysable("a limit has become zero, so its violation has no scale")
         objective = 0.0 if batch else self.measure.value(system.assembly)
+        responses = self._responses(batch, system) if keep else None
         return Findings(objective, np.concatenate(rows), np.concatenate(values), watched, responses)
+
+    def _responses(self, batch: int, system: System) -> tuple[Indices, Responses]:
+        constraints, parts = self.constraints, self.batches[batch]
+        models = [constraints.first_model[part.scenario] + np.array(part.models) for part in parts]
+        stops = np.cumsum([len(own) for own in models])
+        # By station first, as the analyses have them. The store turns them round, at its leisure.
+        table = np.full((len(constraints.stations), stops[-1]), np.nan, dtype=np.float32)
+        for part, stop in zip(parts, stops, strict=True):
+            own = constraints.bounds[part.scenario].stations, slice(stop - len(part.models), stop)
+            table[own] = self.analysis(system, part).responses
+        return np.concatenate(models), table.T
+
+    def _candidates(
+        self, read: Reading, bounds: Bounds, found: Floats
+    ) -> tuple[Indices, Indices, Floats]:
+        """The models, bounds and values that are near their limits."""
+        gates = self.constraints.gates
+        # Each bound's worst case first, so that only a few are looked at in every model.
+        high, low = np.fmax.reduce(found, axis=1), np.fmin.reduce(found, axis=1)
+        worst = np.where(bounds.sign > 0, high[bounds.station], low[bounds.station])
+        values = bounds.values(read, gates, np.arange(len(bounds)), worst)
+        near = near_limit(values)
+        if found.shape[1] == 1:
+            return 0 * near, near, values[near]
+        which, model = worst_models(found[bounds.station[near]] * bounds.sign[near, None])
+        chosen = near[which]
+        values = bounds.values(read, gates, chosen, found[bounds.station[chosen], model])
+        near = near_limit(values)
+        return model[near], chosen[near], values[near]
 
     def _gradients(self, batch: int, system: System, rows: Indices) -> Slopes:
         constraints, read = self.constraints, system.assembly.read

@@ -20,13 +20,20 @@ def near_limit(values: Floats) -> Indices:
     return np.flatnonzero(values > min(worst, 0.0) - BAND)
 
 
-def worst_models(values: Floats) -> tuple[Indices, Indices]:
-    """The (model, bound) positions to keep from values of shape (models, bounds)."""
-    count = min(WORST_MODELS, len(values))
-    models = np.argpartition(-values, count - 1, axis=0)[:count]
-    bounds = np.broadcast_to(np.arange(values.shape[1]), models.shape)
-    keep = near_limit(values[models, bounds].ravel())
-    return models.ravel()[keep], bounds.ravel()[keep]
+def worst_models(severity: Floats) -> tuple[Indices, Indices]:
+    """The positions of the largest entries in each row of `severity`, which is overwritten.
+
+    Its shape is (bounds, models), with NaN where a model has lost the member.
+    """
+    rows, found = np.arange(len(severity)), []
+    np.fmax(severity, -np.inf, out=severity)
+    for _ in range(min(WORST_MODELS, severity.shape[1])):
+        models = severity.argmax(axis=1)
+        real = severity[rows, models] > -np.inf
+        found.append((rows[real], models[real]))
+        severity[rows, models] = -np.inf
+    bounds, models = map(np.concatenate, zip(*found, strict=True))
+    return bounds, models
 
 
 def shortlist(values: Floats, families: Indices, most: int) -> Indices:

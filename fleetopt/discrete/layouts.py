@@ -10,13 +10,12 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fleetopt.arrays import Floats, Indices
 from fleetopt.checks.constraints import Constraints, Source
 from fleetopt.checks.external import shared
 from fleetopt.checks.gathering import Gathering, Spread
-from fleetopt.checks.inspection import Inspection
+from fleetopt.checks.inspection import Inspection, Responses, Take
 from fleetopt.errors import InputError
 from fleetopt.problem.definition import Problem
 from fleetopt.problem.reader import parse_problem
@@ -88,11 +87,11 @@ class Layouts:
             taken += [name] * reads([*taken, name])
         return taken
 
-    def responses(self, design: Floats) -> NDArray[np.float32]:
+    def responses(self, design: Floats, take: Take) -> list[Any]:
         """Under the whole problem's labels."""
         functions = self.at(design)
-        found = functions.responses(design)
-        return found if functions is self.whole else self._labels.responses(found)
+        relabelled = take if functions is self.whole else partial(self._labels.responses, take)
+        return functions.responses(design, relabelled)
 
     def sources(self, design: Floats, rows: Indices) -> Iterator[Source]:
         """Under the whole problem's labels."""
@@ -103,15 +102,15 @@ class Layouts:
 
 class _Relabelling:
     def __init__(self, part: Constraints, whole: Constraints) -> None:
-        self.shape = len(whole.models), len(whole.stations)
+        self.width = len(whole.stations)
         self.unlabelled = len(whole.model.problem.rules)
         self.rules, self.models, self.stations = map(_found_in, _labels(part), _labels(whole))
 
-    def responses(self, found: NDArray[np.float32]) -> NDArray[np.float32]:
-        table = np.full(self.shape, np.nan, dtype=np.float32)
-        models, stations = self.models >= 0, self.stations >= 0
-        table[np.ix_(self.models[models], self.stations[stations])] = found[models][:, stations]
-        return table
+    def responses(self, take: Take, own: Indices, found: Responses) -> Any:
+        models, stations = self.models[own] >= 0, self.stations >= 0
+        table = np.full((models.sum(), self.width), np.nan, dtype=np.float32)
+        table[:, self.stations[stations]] = found[models][:, stations]
+        return take(self.models[own[models]], table)
 
     def source(self, own: Source) -> Source:
         if own.rule >= 0:

@@ -7,12 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
+from fleetopt.analysis.kinds import linear_together
 from fleetopt.checks.inspection import Inspection
 from fleetopt.discrete.account import account_of, warnings_of
 from fleetopt.discrete.layouts import UNLABELLED, Layouts
 from fleetopt.optimise.state import RUNNING, State
 from fleetopt.problem.definition import Variable
 from fleetopt.store import layout
+from fleetopt.store.claim import Claim
+from fleetopt.store.handing import Handed
 from fleetopt.store.root import Record
 from fleetopt.store.writer import Writer
 from fleetopt.version import __version__
@@ -56,6 +59,10 @@ def labels_of(inspection: Inspection) -> dict[str, Sequence[str]]:
     }
 
 
+def new_store(claim: Claim, record: Record, inspection: Inspection) -> Writer:
+    return Writer.create(claim, record, labels_of(inspection), linear_together(inspection.problem))
+
+
 class Recorder:
     """Writes each commit while the next iteration is worked out, and never falls further behind."""
 
@@ -81,7 +88,6 @@ class Recorder:
     def commit(self, state: State, warnings: Sequence[str]) -> None:
         functions, keep = self.layouts.whole, self.writer.root.record.responses
         wanted = keep == "all" or (keep == "last" and state.outcome != RUNNING)
-        responses = self.layouts.responses(state.design) if wanted else None
         width = len(state.design) + 1
         strongest = np.argsort(-state.multipliers, kind="stable")[:width]
         multipliers, sources = np.full(width, np.nan), np.full((width, len(layout.SOURCES)), -1)
@@ -91,6 +97,8 @@ class Recorder:
 
         began, waited = time.perf_counter(), list(functions.seconds.values())
         self.settle()
+        take = Handed if functions.is_small else self.writer.slot().take
+        responses = self.layouts.responses(state.design, take) if wanted else None
         functions.seconds = dict.fromkeys(functions.seconds, 0.0)
         rows = {
             "objective": state.objective,

@@ -9,7 +9,7 @@ from fleetopt.cluster.launch import Where
 from fleetopt.errors import InputError
 from fleetopt.master.control import Control, log
 from fleetopt.master.loop import optimise
-from fleetopt.master.recording import labels_of, record_of
+from fleetopt.master.recording import new_store, record_of
 from fleetopt.master.several import check_starts
 from fleetopt.master.warm import warm_start
 from fleetopt.problem.definition import Problem
@@ -53,7 +53,7 @@ def begin(
         record = replace(record, start=warm_start(inspection, start_from))
     with claimed(files, control.claimed_elsewhere) as claim:
         refuse_occupied(files)
-        writer = Writer.create(claim, record, labels_of(inspection))
+        writer = new_store(claim, record, inspection)
         _announce(writer.root.record, "starting")
         optimise(inspection, writer, None, where, control)
 
@@ -124,7 +124,7 @@ def _go_on(claim: Claim, reader: Reader, where: Where, control: Control) -> None
         writer = Writer.reopen(claim, reader)
     else:
         afresh = replace(record, state="running", message="")
-        saved, writer = None, Writer.create(claim, afresh, labels_of(inspection))
+        saved, writer = None, new_store(claim, afresh, inspection)
     _announce(record, f"resuming after iteration {record.committed - 1}" if saved else "starting")
     optimise(inspection, writer, saved, where, control)
 

@@ -4,7 +4,7 @@ Vectors have one row more than there are equations. That last row stands for eve
 freedom: forces on it are ignored and its displacement is zero.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +17,7 @@ from fleetopt.model.elements import END_FORCE, Elements, masked, respond
 from fleetopt.model.mass import mass_blocks
 from fleetopt.model.model import Model
 from fleetopt.model.parameters import Reading
-from fleetopt.model.ragged import total
+from fleetopt.model.ragged import summing, total
 from fleetopt.model.stations import NODE, SUPPORT, Stations
 from fleetopt.model.variant import WHOLE, Freedoms, Variant
 from fleetopt.problem.definition import DOFS, Mass
@@ -47,7 +47,8 @@ class Assembly:
 
     @cached_property
     def freedoms(self) -> Freedoms:
-        return Freedoms(self.model, self.variant)
+        stage = self.variant.stage
+        return self.model.keep((Freedoms, stage), lambda: Freedoms(self.model, stage))
 
     @cached_property
     def compatibility(self) -> sp.csr_array:
@@ -73,6 +74,19 @@ class Assembly:
     def stiffness(self) -> sp.csc_array:
         """Over the unknowns only."""
         return self.freedoms.matrix(self.compatibility.T @ (self.rigidity @ self.compatibility))
+
+    def element_stiffness(self) -> Iterator[Floats]:
+        """For each family. Shape (elements, dofs, dofs)."""
+        for each in self.elements.values():
+            yield each.compatibility.transpose(0, 2, 1) @ (each.rigidity @ each.compatibility)
+
+    def twice_the_energy(self, motion: Floats) -> float:
+        """uᵀK u, from the deformations, so that it is nil for a mechanism."""
+        energy = 0.0
+        for name, each in self.elements.items():
+            strain = np.einsum("eij,ej->ei", each.compatibility, motion[self.model.dofs(name)])
+            energy += np.vdot(strain, np.einsum("eij,ej->ei", each.rigidity, strain))
+        return float(energy)
 
     def resisting_forces(self, displacements: Floats) -> Floats:
         """K · u, without the round-off that forming K brings."""
@@ -121,28 +135,22 @@ class Assembly:
 
     def recovery(self, stations: Stations) -> tuple[sp.csr_array, Floats]:
         """Responses are matrix · displacements + offsets, with one column of these per scenario."""
-        model = self.model
-        offsets = np.zeros((len(stations), model.nodal.slots.shape[1] - 1))
-        entries = [(np.zeros(0), np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64))]
-        for family, quantity, rows, number, along, fibre in stations.terms(
-            np.arange(len(stations))
-        ):
+        model, plan = self.model, stations.keep(_RecoveryPlan, lambda: _RecoveryPlan(stations))
+        offsets, weights = np.zeros((len(stations), model.nodal.slots.shape[1] - 1)), [np.zeros(0)]
+        for (family, quantity, _, number, along, fibre), add in plan.terms:
             if family == NODAL:
-                offsets -= total(rows, model.nodal.sizes(self.read, number), len(offsets))
+                offsets -= add @ model.nodal.sizes(self.read, number)
             elif family == NODE:
-                entries.append(
-                    (np.ones(len(rows)), rows, model.mesh.equations[number, DOFS.index(quantity)])
-                )
+                weights.append(np.ones(len(number)))
             else:
-                dofs = model.families[family].dofs[number]
                 form = respond(self.elements[family], quantity, number, along, fibre)
-                weights, own = np.hsplit(form, [dofs.shape[1]])
-                offsets += total(rows, own, len(offsets))
-                entries.append((weights.ravel(), rows.repeat(dofs.shape[1]), dofs.ravel()))
-        values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
-        keep = values != 0
-        shape = (len(stations), self.rows)
-        return sp.csr_array((values[keep], (rows[keep], columns[keep])), shape=shape), offsets
+                dofs = model.dofs(family).shape[1]
+                offsets += add @ form[:, dofs:]
+                weights.append(form[:, :dofs].ravel())
+        entries = (np.concatenate(weights)[plan.order], plan.columns.copy(), plan.first.copy())
+        matrix = sp.csr_array(entries, shape=(len(stations), self.rows))
+        matrix.eliminate_zeros()
+        return matrix, offsets
 
     def pushed_supports(self, stations: Stations, chosen: Indices, bars: Indices) -> Floats:
         """What a unit push along each bar puts straight on a support. Shape (chosen, bars)."""
@@ -171,6 +179,25 @@ class Assembly:
             ends, along = elements.ends[stations.number[own]], stations.along[own, None]
             found[own] = (1 - along) * ends[:, 0] + along * ends[:, 1]
         return found
+
+
+class _RecoveryPlan:
+    """Where each term of the stations' responses goes, whatever the design."""
+
+    def __init__(self, stations: Stations) -> None:
+        model, every = stations.model, list(stations.terms(np.arange(len(stations))))
+        self.terms = [(terms, summing(terms.rows, len(stations))) for terms in every]
+        entries = [(np.zeros(0, dtype=np.int64),) * 2]
+        for family, quantity, rows, number, *_ in every:
+            if family == NODE:
+                entries.append((rows, model.mesh.equations[number, DOFS.index(quantity)]))
+            elif family != NODAL:
+                dofs = model.dofs(family)[number]
+                entries.append((rows.repeat(dofs.shape[1]), dofs.ravel()))
+        rows, columns = map(np.concatenate, zip(*entries, strict=True))
+        self.order = np.argsort(rows, kind="stable")
+        self.columns = columns[self.order]
+        self.first = np.searchsorted(rows[self.order], np.arange(len(stations) + 1))
 
 
 def stacked(blocks: Floats, columns: Indices, width: int) -> sp.csr_array:

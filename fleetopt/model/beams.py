@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -113,16 +114,34 @@ class BeamElements:
         self._natural_form(None if family.planar else shear_modulus * self.section["J"])
         loads = SpanLoads(family.loads, elements, read, self.ends[:, :, 0], length, density * area)
         self.loads: Integrable = loads
+        self._integrals: dict[tuple[int, int], Numbers] = {}
         self.load = self._nodal_loads()
         self.initial = self._thermal_forces(expansion, loads)
 
     def response(self, quantity: str, rows: Indices, along: Floats, fibre: Indices) -> Numbers:
-        return np.asarray(getattr(BeamCut(self, rows, along, fibre), quantity)())
+        form = self.of_own_forces(quantity, rows, along, fibre)
+        if quantity in DOFS:
+            return form
+        count, dofs = self.compatibility.shape[1:]
+        # Each element's forces are worked out once, however many cuts it has.
+        used = np.bincount(rows, minlength=len(self.length)) > 0
+        stiffness = self.rigidity[used] @ self.compatibility[used]
+        own = np.concatenate([stiffness, self.initial[used]], axis=2)
+        result = np.einsum("rb,rbd->rd", form[:, :count], own.take(used.cumsum()[rows] - 1, axis=0))
+        result[:, dofs:] += form[:, count:]
+        return result
+
+    def whole_integral(self, order: int, plane: Bending | None) -> Numbers:
+        """Iₙ(L) of the load across a plane of bending, or without one along the axis."""
+        if (key := (order, plane.row if plane else 0)) not in self._integrals:
+            rows, direction = np.arange(len(self.length)), plane.across if plane else self.axis
+            self._integrals[key] = self.loads.integral(order, rows, self.length, direction)
+        return self._integrals[key]
 
     def under_unit_loads(self, segments: int) -> "BeamElements":
         """The same elements, with the columns of `UnitLoads` in place of the scenarios."""
         result = copy.copy(self)
-        result.loads = UnitLoads(segments, self.length)
+        result.loads, result._integrals = UnitLoads(segments, self.length), {}
         result.load = result._nodal_loads()
         result.initial = np.zeros((*self.rigidity.shape[:2], result.load.shape[2]))
         return result
@@ -154,12 +173,7 @@ class BeamElements:
         return (in_space if len(self.bending) > 1 else in_plane)(self, displacements, scenario)
 
     def of_own_forces(self, quantity: str, rows: Indices, along: Floats, fibre: Indices) -> Numbers:
-        bare = copy.copy(self)
-        bare.rigidity = bare.compatibility = np.broadcast_to(
-            np.eye(self.rigidity.shape[1]), self.rigidity.shape
-        )
-        bare.initial = np.zeros(self.initial.shape)
-        return bare.response(quantity, rows, along, fibre)
+        return np.asarray(getattr(BeamCut(self, rows, along, fibre), quantity)())
 
     def _spread(self, matrix: Floats, directions: dict[int, Numbers]) -> Numbers:
         """A matrix over some directions, each keyed by its place among the ends' four vectors."""
@@ -199,16 +213,16 @@ class BeamElements:
 
     def _nodal_loads(self) -> Numbers:
         """The reactions of each element with both ends clamped, reversed."""
-        rows, parts = np.arange(len(self.length)), []
-        for end, sign in ((0.0, 1), (1.0, -1)):
-            cut = BeamCut(self, rows, np.full(len(rows), end), rows * 0)
-            force = self.axis[:, :, None] * cut.clamped_axial_force()[:, None]
-            moment = np.zeros(force.shape)
-            for plane in self.bending:
-                force = force - plane.across[:, :, None] * cut.clamped_shear(plane)[:, None]
-                moment = moment + plane.about[:, :, None] * cut.clamped_moment(plane)[:, None]
-            parts += [sign * force, sign * moment]
-        return np.concatenate(parts, axis=1)[:, self.columns]
+        rows, loads = np.arange(len(self.length)), []
+        for end, sign in ((0, 1), (1, -1)):
+            cut = BeamCut(self, rows, np.full(len(rows), float(end)), rows * 0)
+            forces = [(sign * self.axis, cut.clamped_axial_force())]
+            forces += [(-sign * each.across, cut.clamped_shear(each)) for each in self.bending]
+            moments = [(sign * each.about, cut.clamped_moment(each)) for each in self.bending]
+            for dof in self.columns[: len(self.columns) // 2]:
+                terms = moments if dof >= 3 else forces
+                loads.append(reduce(np.add, (way[:, dof % 3, None] * size for way, size in terms)))
+        return np.stack(loads, axis=1)
 
 
 def local_axes(x: Numbers) -> tuple[Numbers, Numbers, Numbers]:

@@ -21,6 +21,8 @@ NODAL = "nodal loads"
 class Pairs:
     item: Indices  # sorted
     variable: Indices
+    equations: Indices  # (pairs, dofs)
+    entries: Indices  # the same shape
     gather: sp.csc_array  # adds the pairs' forces into the entries
 
 
@@ -47,10 +49,16 @@ class Dependence:
         self.variable, self.equation = np.divmod(entries, rows)
         self.count = len(model.parameters.names)
         self.first_entry = np.searchsorted(self.variable, np.arange(self.count + 1))
-        self.pairs = {
-            name: Pairs(item, variable, summing(np.searchsorted(entries, keys[name]), len(entries)))
-            for name, (item, variable, _) in found.items()
-        }
+        self.pairs = {}
+        for name, (item, variable, dofs) in found.items():
+            own_entries = np.searchsorted(entries, keys[name])
+            self.pairs[name] = Pairs(
+                item,
+                variable,
+                dofs[item],
+                own_entries.reshape(dofs[item].shape),
+                summing(own_entries, len(entries)),
+            )
 
 
 def _reached(model: Model, count: int, *tables: tuple[Indices, Indices]) -> tuple[Indices, Indices]:

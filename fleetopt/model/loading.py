@@ -151,25 +151,29 @@ class SpanLoads:
         mass_per_length: Numbers,
     ) -> None:
         row, entry = matches(table.element, elements)
-        given, count = read.rows(row)(table.slots[entry]), len(elements)
+        given, count = read.rows(row)(table.slots.take(entry, axis=0)), len(elements)
         factors, add = given[:, 9:], summing(row, count)
         # Each of shape (rows, columns).
+        none = np.zeros((count, factors.shape[1]))
         self.prestress_factor, self.warming, self.gradient = (
-            add @ (given[:, i, None] * factors) for i in (6, 7, 8)
+            add @ (given[:, i, None] * factors) if given[:, i].any() else none for i in (6, 7, 8)
         )
 
         intensity = given[:, :3].astype(np.result_type(given, mass_per_length))
         intensity[:, 2] -= GRAVITY * given[:, 5] * mass_per_length[row]
-        start, end, acts, whole = _covered(x[row], given[:, 3], given[:, 4])
+        whole = (given[:, 3] == _ANYWHERE[0]) & (given[:, 4] == _ANYWHERE[1])
+        ranged = np.flatnonzero(~whole)
+        start, end, acts, whole[ranged] = _covered(x[row[ranged]], *given[ranged, 3:5].T)
         # Loads on the whole of an element, which most are, add up to one along each axis.
         self._uniform = {
             axis: add @ ((whole * intensity[:, axis])[:, None] * factors)
             for axis in range(3)
             if axis == 2 or intensity[:, axis].any()
         }
-        part = np.flatnonzero(acts & ~whole & intensity.any(axis=1))
+        cut = acts & ~whole[ranged] & intensity[ranged].any(axis=1)
+        part = ranged[cut]
         self._row = row[part]
-        self._start, self._end = start[part] * length[self._row], end[part] * length[self._row]
+        self._start, self._end = start[cut] * length[self._row], end[cut] * length[self._row]
         self._intensity, self._factors = intensity[part], factors[part]
 
     def integral(self, order: int, rows: Indices, distance: Numbers, along: Numbers) -> Numbers:

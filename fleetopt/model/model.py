@@ -1,8 +1,9 @@
 """A problem compiled to arrays, once for all designs."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 import scipy.sparse as sp
@@ -20,6 +21,8 @@ from fleetopt.problem.definition import DOFS, Problem
 
 # Keyed by the attribute of `Structure` that lists the family's members.
 FAMILIES: dict[str, Callable[[Problem, Mesh, Parameters], Family]] = {"beams": Beams, "bars": Bars}
+
+Kept = TypeVar("Kept")
 
 
 class Model:
@@ -42,7 +45,7 @@ class Model:
                 for s in problem.scenarios
             ]
         )
-        self._gathering: dict[str, sp.csr_array] = {}
+        self._kept: dict[Hashable, Any] = {}
         self.push_slots = parameters.slots(scenario.push for scenario in problem.scenarios)
         self.x_slots = parameters.slots(
             node.position[0] for node in problem.structure.nodes.values()
@@ -52,6 +55,12 @@ class Model:
     def dependence(self) -> Dependence:
         return Dependence(self)
 
+    def keep(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
+        """Makes something once for all designs."""
+        if key not in self._kept:
+            self._kept[key] = make()
+        return self._kept[key]
+
     def dofs(self, family: str) -> Indices:
         """The equations of each element, or of each NODAL load: its own, then its node's three."""
         if family != NODAL:
@@ -60,9 +69,10 @@ class Model:
 
     def gathering(self, family: str) -> sp.csr_array:
         """The matrix that adds a family's forces, dof after dof, into the equations."""
-        if family not in self._gathering:
-            self._gathering[family] = summing(self.dofs(family).ravel(), self.mesh.size + 1).tocsr()
-        return self._gathering[family]
+        return self.keep(
+            ("gathering", family),
+            lambda: summing(self.dofs(family).ravel(), self.mesh.size + 1).tocsr(),
+        )
 
     def supported(self, dof: str) -> list[int]:
         """The nodes at which this freedom is held, in any stage."""

@@ -14,6 +14,7 @@ import scipy.sparse as sp
 
 from fleetopt.arrays import Flags, Floats, Indices, Numbers
 from fleetopt.errors import Unanalysable
+from fleetopt.model.ragged import dense_rows
 from fleetopt.problem.definition import Variable
 from fleetopt.problem.expression import Call, Expression
 
@@ -94,6 +95,8 @@ class _Slopes:
     @cached_property
     def jacobian(self) -> sp.csr_array:
         table, design = self.table, self.design
+        if not table.calls:
+            return table.linear
         entries = [
             (i, table.column[name], np.imag(call.at(stepped)) / STEP)
             for i, call in enumerate(table.calls)
@@ -118,8 +121,8 @@ class Reading:
 
     def __call__(self, slots: Indices) -> Numbers:
         """`slots` has shape (rows, ...), and so has the result."""
-        values = self.values[slots]
-        if self.along is None or not (moving := np.nonzero(self.varies[slots]))[0].size:
+        values = self.values.take(slots)
+        if self.along is None or not (moving := np.nonzero(self.varies.take(slots)))[0].size:
             return values
         stepped = values.astype(complex)
         stepped.imag[moving] = STEP * self.slopes.jacobian[slots[moving], self.along[moving[0]]]
@@ -133,4 +136,4 @@ class Reading:
 
     def gradients(self, slots: Indices) -> Floats:
         """Shape (slots, variables)."""
-        return np.asarray(self.slopes.jacobian[slots].toarray())
+        return dense_rows(self.slopes.jacobian, slots)

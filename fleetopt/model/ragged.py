@@ -3,15 +3,28 @@
 import numpy as np
 import scipy.sparse as sp
 
-from fleetopt.arrays import Indices, Numbers
+from fleetopt.arrays import Floats, Indices, Numbers
 
 
 def matches(owners: Indices, wanted: Indices) -> tuple[Indices, Indices]:
     """Every pair (i, j) with wanted[i] == owners[j], for sorted `owners`."""
     first = np.searchsorted(owners, wanted, "left")
-    count = np.searchsorted(owners, wanted, "right") - first
-    which = np.repeat(np.arange(len(wanted)), count)
+    return spans(first, np.searchsorted(owners, wanted, "right"))
+
+
+def spans(first: Indices, stop: Indices) -> tuple[Indices, Indices]:
+    """Every pair (i, j) with first[i] <= j < stop[i]."""
+    count = stop - first
+    which = np.repeat(np.arange(len(first)), count)
     return which, np.arange(len(which)) + (first - np.cumsum(count) + count)[which]
+
+
+def dense_rows(matrix: sp.csr_array, rows: Indices) -> Floats:
+    """matrix[rows].toarray(), which takes SciPy several times as long."""
+    which, entry = spans(matrix.indptr[rows], matrix.indptr[rows + 1])
+    found = np.zeros((len(rows), matrix.shape[1]))
+    np.add.at(found, (which, matrix.indices[entry]), matrix.data[entry])
+    return found
 
 
 def summing(groups: Indices, count: int) -> sp.csc_array:

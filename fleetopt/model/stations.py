@@ -1,14 +1,14 @@
 """Stations: the points of a model at which a quantity is read."""
 
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fleetopt.arrays import Flags, Floats, Indices
 from fleetopt.model.dependence import NODAL
 from fleetopt.model.elements import END_FORCE
-from fleetopt.model.model import Model
+from fleetopt.model.model import Kept, Model
 from fleetopt.model.ragged import matches
 from fleetopt.model.variant import Variant
 from fleetopt.problem.definition import DOFS, Selection
@@ -85,6 +85,7 @@ class Stations:
         self.point = np.array(
             [first.setdefault(s[:5], i) for i, s in enumerate(self.all)], dtype=np.int64
         )
+        self._kept: dict[Hashable, Any] = {}
         kinds: dict[tuple[str, str], int] = {}
         terms = [
             (owner, kinds.setdefault(term[:2], len(kinds)), *term[2:5])
@@ -100,10 +101,20 @@ class Stations:
     def __len__(self) -> int:
         return len(self.all)
 
+    def keep(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
+        """Makes something once for all designs."""
+        if key not in self._kept:
+            self._kept[key] = make()
+        return self._kept[key]
+
+    def among(self, *families: str) -> Flags:
+        return self.keep(families, lambda: np.isin(self.family, families))
+
     def terms(self, chosen: Indices) -> Iterator[Terms]:
         rows, term = matches(self._owner, chosen)
-        for kind in np.unique(self._kind[term]):
-            alike, (family, quantity) = self._kind[term] == kind, self._kinds[kind]
+        kinds = self._kind[term]
+        for kind in np.flatnonzero(np.bincount(kinds)):
+            alike, (family, quantity) = kinds == kind, self._kinds[kind]
             own = term[alike]
             yield Terms(
                 family, quantity, rows[alike], self._number[own], self._along[own], self._fibre[own]

@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-import scipy.sparse as sp
 
 from fleetopt.arrays import Floats, Indices
+from fleetopt.kernels.sensitivities import add_force_changes, work_by_variable
 from fleetopt.model.assembly import Assembly
 from fleetopt.model.dependence import NODAL
 from fleetopt.model.elements import END_FORCE, Elements, masked, respond
 from fleetopt.model.mass import mass_blocks
-from fleetopt.model.parameters import derivative
+from fleetopt.model.parameters import STEP, derivative
 from fleetopt.model.ragged import matches
 from fleetopt.model.stations import NODE, Stations, Terms
 from fleetopt.problem.definition import Mass
@@ -44,7 +44,7 @@ class Tangent:
 
     def of_pairs(self, name: str, displacements: Floats) -> Floats:
         """Shape (pairs, dofs, columns)."""
-        return displacements[self.model.dofs(name)[self.dependence.pairs[name].item]]
+        return displacements[self.dependence.pairs[name].equations]
 
     @cached_property
     def nodal_sizes(self) -> Floats:
@@ -56,9 +56,13 @@ class Tangent:
 
     def applied_loads(self, scenario: int) -> Floats:
         """Their change, without prestress and temperature. Shape (entries, 1)."""
-        result = self.gathered(NODAL, self.nodal_sizes[:, None, [scenario]] * np.eye(4, 1))
+        return self._applied_loads[:, [scenario]]
+
+    @cached_property
+    def _applied_loads(self) -> Floats:
+        result = self.gathered(NODAL, self.nodal_sizes[:, None] * np.eye(4, 1))
         for name, stepped in self.elements.items():
-            result += self.gathered(name, derivative(stepped.load[:, :, [scenario]]))
+            result += self.gathered(name, derivative(stepped.load))
         return result
 
     def mass(self, mass: Mass, shapes: Floats) -> tuple[Floats, Floats]:
@@ -97,47 +101,25 @@ class Tangent:
         """
         result = np.zeros((len(self.dependence.variable), displacements.shape[1]))
         for name, stepped in self.elements.items():
-            moved = self.of_pairs(name, displacements)
-            b, db = (
-                np.ascontiguousarray(stepped.compatibility.real),
-                derivative(stepped.compatibility),
-            )
-            d, dd = np.ascontiguousarray(stepped.rigidity.real), derivative(stepped.rigidity)
-            strain = b @ moved
-            force, dforce = d @ strain, dd @ strain + d @ (db @ moved)
-            if scenario is not None:
-                force += stepped.initial[:, :, scenario, None].real
-                dforce += derivative(stepped.initial[:, :, scenario, None])
-            change = db.transpose(0, 2, 1) @ force + b.transpose(0, 2, 1) @ dforce
-            result += self.gathered(name, change)
+            pairs, shape = self.dependence.pairs[name], stepped.rigidity.shape[:2]
+            initial = np.zeros(shape) if scenario is None else stepped.initial[:, :, scenario]
+            natural = (stepped.compatibility, stepped.rigidity, initial)
+            add_force_changes(natural, STEP, pairs.equations, displacements, pairs.entries, result)
         return result if scenario is None else result - self.applied_loads(scenario)
 
-    def push_loads(self, bars: Indices) -> Floats:
-        """The change of a unit push along each of these bars. Shape (entries, bars)."""
-        if "bars" not in self.elements:
-            return np.zeros((len(self.dependence.variable), len(bars)))
-        pairs, turn = (
-            self.dependence.pairs["bars"],
-            derivative(self.elements["bars"].compatibility[:, 0]),
-        )
-        column, pair = matches(pairs.item, bars)
-        change = np.zeros((*turn.shape, len(bars)))
-        change[pair, :, column] = turn[pair]
-        return np.asarray(pairs.gather @ change.reshape(turn.size, len(bars)))
+    def add_pushes(self, bars: Indices, sizes: Floats, pseudo: Floats) -> None:
+        """Adds the change of pushes along `bars`, both (columns, any), to each column's loads."""
+        if "bars" in self.elements:
+            pairs = self.dependence.pairs["bars"]
+            push, pair = matches(pairs.item, bars.ravel())
+            turn = derivative(self.elements["bars"].compatibility[pair, 0])
+            where = (pairs.entries[pair], push[:, None] // bars.shape[1])
+            np.add.at(pseudo, where, sizes.ravel()[push, None] * turn)
 
     def work(self, adjoints: Floats, adjoint: Indices, pseudo: Floats, load: Indices) -> Floats:
         """adjoints[:, adjoint[r]] · pseudo[:, load[r]] by variable. Shape (rows, variables)."""
-        dependence = self.dependence
-        result = np.zeros((len(adjoint), dependence.count))
-        matrix = sp.csr_array(
-            (np.zeros(len(pseudo)), dependence.equation, dependence.first_entry),
-            shape=(dependence.count, len(adjoints)),
-        )
-        order, by_load = np.argsort(load, kind="stable"), np.ascontiguousarray(pseudo.T)
-        for rows in np.split(order, np.flatnonzero(np.diff(load[order])) + 1) if len(order) else ():
-            matrix.data = by_load[load[rows[0]]]
-            result[rows] = (matrix @ adjoints.take(adjoint[rows], axis=1)).T
-        return result
+        entries = (self.dependence.first_entry, self.dependence.equation)
+        return work_by_variable(*entries, adjoints, adjoint, pseudo, load)
 
     def explicit(
         self,
@@ -154,7 +136,7 @@ class Tangent:
             if family == NODAL:
                 change = 0 * along if scenario is None else -self.nodal_sizes[pair, scenario]
             else:
-                dofs = self.model.dofs(family)[self.dependence.pairs[family].item[pair]]
+                dofs = self.dependence.pairs[family].equations[pair]
                 form = derivative(respond(self.elements[family], quantity, pair, along, fibre))
                 weights, offsets = np.hsplit(form, [dofs.shape[1]])
                 change = np.einsum("rd,rd->r", weights, displacements[dofs, column[rows, None]])

@@ -1,11 +1,14 @@
 """The structure as it stands at one stage of erection, or without some members."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
 
 from fleetopt.arrays import Flags, Floats
+from fleetopt.kernels.triangles import Elimination
 from fleetopt.model.mesh import tied_together
 from fleetopt.model.model import Model
 from fleetopt.problem.definition import DOFS, Stage
@@ -39,11 +42,13 @@ WHOLE = Variant()
 
 
 class Freedoms:
-    """The unknowns of one variant, among the equations that all variants share."""
+    """The unknowns of one stage, among the equations that all stages share."""
 
-    def __init__(self, model: Model, variant: Variant) -> None:
-        mesh, stage = model.mesh, variant.stage
+    def __init__(self, model: Model, stage: Stage | None) -> None:
+        mesh, variant = model.mesh, Variant(stage)
         self.rows, self.count, self._spread = mesh.size + 1, mesh.size, None
+        self.unknown = np.arange(self.rows)  # of each row; `count` for one that is held
+        self._dofs = [family.dofs for family in model.families.values()]
         if not any(scenario.stage for scenario in model.problem.scenarios):
             return
         # The last row stands for all that is always held, and so is whatever is tied to it.
@@ -58,8 +63,20 @@ class Freedoms:
             )
         free[[shared[-1], count]] = False
         rows, self.count = np.flatnonzero(free[shared]), int(free.sum())
-        entries = (np.ones(len(rows)), (rows, (np.cumsum(free) - 1)[shared[rows]]))
+        self.unknown = np.where(free, np.cumsum(free) - 1, self.count)[shared]
+        entries = (np.ones(len(rows)), (rows, self.unknown[rows]))
         self._spread = sp.csr_array(entries, shape=(self.rows, self.count))
+
+    @cached_property
+    def elimination(self) -> Elimination:
+        """For the sum of every family's matrices, each of shape (elements, dofs, dofs)."""
+        own = [self.unknown[dofs] for dofs in self._dofs]
+        rows = np.concatenate([each.repeat(each.shape[1], axis=1).ravel() for each in own])
+        columns = np.concatenate([np.tile(each, each.shape[1]).ravel() for each in own])
+        return Elimination(self.count, rows, columns)
+
+    def summed(self, blocks: Iterable[Floats]) -> Floats:
+        return self.elimination.summed(np.concatenate([block.ravel() for block in blocks]))
 
     def matrix(self, whole: sp.sparray) -> sp.csc_array:
         spread = self._spread

@@ -5,10 +5,10 @@ minimising F = ln Σ exp(ρ·goal) / ρ, with the goals linearised (their eq. 16
 the screened rows: the others' terms are negligible, and a row that a step breaks is added.
 """
 
-import daqp
 import numpy as np
 
 from fleetopt.arrays import Floats
+from fleetopt.kernels.quadratic import solve_quadratic
 from fleetopt.optimise.moves import MoveLimited
 from fleetopt.optimise.subproblem import Duals, Linearisation, Step
 
@@ -71,17 +71,14 @@ def _minimised(
         hessian = centred.T @ (shares[felt, None] * centred)
         scale = max(hessian.diagonal().max(), np.abs(gradient).max(), 1e-30)
         at = np.concatenate([u, hard @ u])
-        step, _, flag, _ = daqp.solve(
+        found = solve_quadratic(
             hessian / scale + 1e-10 * np.eye(len(u)),
             gradient / scale,
             hard,
-            np.maximum(upper - at, 0.0),
             np.minimum(lower - at, 0.0),
-            np.zeros(len(at), dtype=np.int32),
-            primal_tol=1e-10,
+            np.maximum(upper - at, 0.0),
         )
-        fall = -gradient @ step
-        if flag <= 0 or not fall > 1e-4:
+        if found is None or not (fall := -gradient @ (step := found[0])) > 1e-4:
             break
         for length in 0.5 ** np.arange(30):
             if _entropy(goals + slopes @ (u + length * step))[0] <= value - 0.1 * length * fall:

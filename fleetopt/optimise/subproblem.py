@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from fleetopt.arrays import Flags, Floats, Indices
+from fleetopt.kernels.quadratic import NONE, solve_quadratic
 from fleetopt.optimise.functions import NO_ROWS, Functions
-from fleetopt.optimise.quadratic import NONE, solve_quadratic
 
 HOLDS = 1e-9  # a linear row this near its limit is kept exactly from then on
 

@@ -1,12 +1,12 @@
 """Copies the first iterations of one store into a new one."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from fleetopt.store import layout
 from fleetopt.store.claim import Claim
+from fleetopt.store.handing import Handed
 from fleetopt.store.layout import CHECKSUMS, LABELS, SERIES
 from fleetopt.store.reader import Reader
 from fleetopt.store.root import FINISHED
@@ -27,7 +27,9 @@ def branch(source: Reader, last: int, claim: Claim) -> None:
         objective=None,
         max_violation=None,
     )
-    writer = Writer.create(claim, empty, {name: source.labels(name) for name in LABELS})
+    labels = {name: source.labels(name) for name in LABELS}
+    together = layout.chunk_shape(source.root.nodes["response"])[1]
+    writer = Writer.create(claim, empty, labels, together)
     for i in range(last + 1):
         rows = {name: column[i] for name, column in columns.items()}
         rows |= {layout.STATE: source.row(layout.STATE, i), "response": _responses(source, i)}
@@ -37,10 +39,13 @@ def branch(source: Reader, last: int, claim: Claim) -> None:
             writer.commit(rows, "running")
 
 
-def _responses(source: Reader, iteration: int) -> Any:
+def _responses(source: Reader, iteration: int) -> list[Handed] | None:
     blocks = [
         source.piece(piece, iteration)
         for piece, (name, _) in enumerate(layout.pieces(source.root.nodes))
         if name == "response"
     ]
-    return np.concatenate(blocks) if blocks and blocks[0] is not None else None
+    if not blocks or blocks[0] is None:
+        return None
+    table = np.concatenate(blocks)
+    return [Handed(np.arange(len(table)), table)]

@@ -7,7 +7,7 @@ as timings, lives in groups below it.
 import base64
 import io
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,8 +66,12 @@ LABELS = {
 }
 
 
-def models_per_chunk(models: int, stations: int) -> int:
-    return max(1, min(models, RESPONSES_PER_CHUNK // max(stations, 1)))
+def models_per_chunk(models: int, stations: int, together: int) -> int:
+    """All if they fit, or else a share of those that one worker has `together`."""
+    most = max(1, RESPONSES_PER_CHUNK // max(stations, 1))
+    if models <= most:
+        return max(models, 1)
+    return max(count for count in range(1, most + 1) if together % count == 0)
 
 
 def pieces(nodes: Mapping[str, Any]) -> list[tuple[str, tuple[slice, ...]]]:
@@ -76,13 +80,13 @@ def pieces(nodes: Mapping[str, Any]) -> list[tuple[str, tuple[slice, ...]]]:
         (name, index)
         for name in SERIES
         if name != CHECKSUMS
-        for index in (_blocks(nodes[name]) if name == "response" else [()])
+        for index in (blocks(nodes[name]) if name == "response" else [()])
     ]
 
 
-def _blocks(metadata: Mapping[str, Any]) -> Iterator[tuple[slice, ...]]:
+def blocks(metadata: Mapping[str, Any]) -> list[tuple[slice, ...]]:
     step = chunk_shape(metadata)[1]
-    return ((slice(first, first + step),) for first in range(0, metadata["shape"][1], step))
+    return [(slice(first, first + step),) for first in range(0, metadata["shape"][1], step)]
 
 
 def chunk_shape(metadata: Mapping[str, Any]) -> list[int]:

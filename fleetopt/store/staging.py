@@ -16,8 +16,11 @@ GROUP = {"zarr_format": 3, "node_type": "group", "attributes": {}}
 _EVERY_CHUNK: Any = {"write_empty_chunks": True}  # so that a missing chunk is always a fault
 
 
-def describe(labels: Mapping[str, Sequence[str]]) -> dict[str, Any]:
-    """The metadata of every node of a store that has no iterations yet."""
+def describe(labels: Mapping[str, Sequence[str]], together: int) -> dict[str, Any]:
+    """The metadata of every node of a store that has no iterations yet.
+
+    A worker has the responses of `together` models at a time.
+    """
     sizes = {dimension: len(labels[name]) for name, dimension in LABELS.items()}
     sizes["active"] = sizes["variable"] + 1  # no more rows than that are independent
     nodes: dict[str, Any] = {"optimiser": GROUP, "timings": GROUP}
@@ -31,7 +34,7 @@ def describe(labels: Mapping[str, Sequence[str]]) -> dict[str, Any]:
         shape = {"iteration": 0} | {dimension: sizes[dimension] for dimension in series.dimensions}
         chunks = [series.rows_per_chunk, *list(shape.values())[1:]]
         if name == "response":
-            chunks[1] = layout.models_per_chunk(*chunks[1:])
+            chunks[1] = layout.models_per_chunk(chunks[1], chunks[2], together)
         nodes[name] = array_metadata(series.dtype, shape, chunks, series.fill, series.coordinates)
     return nodes
 
@@ -58,6 +61,17 @@ def open_array(store: Any, name: str, metadata: Any) -> Any:
     return zarr.Array(zarr.AsyncArray(metadata, StorePath(store, name), config=_EVERY_CHUNK))
 
 
+def encoded_block(
+    name: str, metadata: Mapping[str, Any], corner: tuple[int, int], block: Any
+) -> dict[str, bytes]:
+    """The files of whole chunks within one row, from the place on the second axis in `corner`."""
+    row, first = corner
+    stage = Stage(name, metadata, row + 1)
+    if block.size:
+        stage.array[row : row + 1, first : first + len(block)] = block[None]
+    return stage.encoded()
+
+
 class Stage:
     """One array's chunks in memory. Only a chunk that is still filling up stays here."""
 
@@ -72,4 +86,7 @@ class Stage:
             self.files.clear()
         if np.size(rows):
             self.array[first : first + len(rows)] = rows
+        return self.encoded()
+
+    def encoded(self) -> dict[str, bytes]:
         return {key: buffer.to_bytes() for key, buffer in self.files.items()}

@@ -11,6 +11,7 @@ from fleetopt.errors import InputError
 from fleetopt.store import layout
 from fleetopt.store.claim import Claim, Claimant
 from fleetopt.store.files import PARTIAL, Files, Folder
+from fleetopt.store.handing import Slot
 from fleetopt.store.layout import CHECKSUMS, LABELS, NOT_STORED, SERIES
 from fleetopt.store.reader import Reader
 from fleetopt.store.root import KEY, Record, Root, encoded, is_vacant
@@ -43,12 +44,14 @@ class Writer:
     def __init__(self, claim: Claim, root: Root) -> None:
         self.claim, self.files, self.root = claim, claim.files, root
         self._stages = {name: Stage(name, root.nodes[name], _ROOMY) for name in SERIES}
-        self._pieces = layout.pieces(root.nodes)
 
     @staticmethod
-    def create(claim: Claim, record: Record, labels: Mapping[str, Sequence[str]]) -> "Writer":
+    def create(
+        claim: Claim, record: Record, labels: Mapping[str, Sequence[str]], together: int
+    ) -> "Writer":
+        """A worker has the responses of `together` models at a time."""
         labels = {**labels, "source": layout.SOURCES, "timings/phase": layout.PHASES}
-        nodes = describe(labels)
+        nodes = describe(labels, together)
         # The problem goes first and alone, so that a store can be resumed from its first file on.
         claim.files.write({KEY: Root(record, {}).encoded()})
         chunks: dict[str, bytes] = {}
@@ -81,6 +84,12 @@ class Writer:
                         self.files.delete(f"{folder}/{name}".lstrip("/"))
             self.claim.reserve(len(self.root.encoded()) + 2**15)
 
+    def slot(self) -> Slot:
+        """For the responses of the next commit."""
+        files, nodes = self.files, self.root.nodes
+        location = str(files.path) if isinstance(files, Folder) else files.location
+        return Slot(location, self.claim.key, nodes["response"], self.root.record.committed)
+
     def commit(
         self,
         rows: Mapping[str, Any],
@@ -88,20 +97,23 @@ class Writer:
         warnings: Sequence[str] = (),
         discrete: Mapping[str, Any] | None = None,
     ) -> None:
-        """Adds one iteration. `rows` has a row for each series; the responses may be None."""
+        """Adds one iteration. `rows` has a row for each series.
+
+        The responses are a list of what has been handed in, or None if they are not kept.
+        """
         record = self.root.record
         typed = {
             name: np.asarray(row, dtype="T" if SERIES[name].dtype == "str" else SERIES[name].dtype)
             for name, row in {**rows, "iteration": record.committed}.items()
-            if row is not None
+            if name != "response"
         }
-        typed[CHECKSUMS] = np.array(
-            [
-                layout.checksum(typed[n][index]) if n in typed else NOT_STORED
-                for n, index in self._pieces
-            ]
-        )
+        sums = {name: [layout.checksum(row)] for name, row in typed.items()}
         chunks: dict[str, bytes] = {}
+        if rows["response"] is None:
+            sums["response"] = [NOT_STORED] * len(layout.blocks(self.root.nodes["response"]))
+        else:
+            sums["response"], chunks = self.slot().completed(rows["response"])
+        typed[CHECKSUMS] = np.array([each for name in SERIES for each in sums.get(name, ())])
         for name, row in typed.items():
             chunks |= self._stages[name].encode(record.committed, row[None])
         self.claim.check()

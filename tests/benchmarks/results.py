@@ -4,8 +4,11 @@ import re
 import sys
 from dataclasses import replace
 
+import numpy as np
+
 import fleetopt
 from fleetopt.store import layout
+from fleetopt.store.handing import Handed
 from fleetopt.store.reader import Reader
 from fleetopt.store.remote import open_files
 from fleetopt.store.responses import StoredResponses
@@ -29,10 +32,11 @@ def lengthened(store, target):
     rows, responses = {name: reader.rows(name) for name in own}, StoredResponses(reader)
     count = reader.record.committed
     with claimed(open_files(target)) as claim:
-        writer = Writer.create(claim, replace(reader.record, committed=0), labels)
+        writer = Writer.create(claim, replace(reader.record, committed=0), labels, responses.models)
         for i in ((number - ITERATIONS) % count for number in range(ITERATIONS)):
             row = {name: values[i] for name, values in rows.items()}
-            writer.commit(row | {"response": responses.all(i)}, reader.state)
+            row["response"] = [Handed(np.arange(responses.models), responses.all(i))]
+            writer.commit(row, reader.state)
     return target
 
 

@@ -1,0 +1,50 @@
+"""Loads the compiled kernels, and checks each array on its way in."""
+
+import ctypes
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from fleetopt.arrays import Floats, Indices
+from fleetopt.errors import FleetoptError
+from fleetopt.kernels import compiling
+
+OUT_OF_MEMORY = -1
+
+INDEX, NUMBER = ctypes.c_int64, ctypes.c_double
+INDICES = np.ctypeslib.ndpointer(np.int64, flags="C")
+NUMBERS = np.ctypeslib.ndpointer(np.float64, flags="C")
+
+
+@functools.cache
+def _library() -> ctypes.CDLL:
+    """An installation brings it along. In a checkout it is built on first use."""
+    path = compiling.library_path()
+    try:
+        return ctypes.CDLL(str(path if path.exists() else compiling.build()))
+    except OSError as error:
+        raise FleetoptError(f"cannot load the compiled kernels: {error}") from error
+
+
+def kernel(name: str, *types: Any) -> Callable[..., int]:
+    """The C function `name`. It returns a count or a status, and runs without the GIL."""
+
+    @functools.cache
+    def function() -> Any:
+        return ctypes.CFUNCTYPE(INDEX, *types)((name, _library()))
+
+    def call(*arguments: Any) -> int:
+        if (status := function()(*arguments)) == OUT_OF_MEMORY:
+            raise MemoryError
+        return status
+
+    return call
+
+
+def within(indices: Indices, array: Floats) -> Indices:
+    """The indices, fit for C, which would not notice one that lies outside the array."""
+    if indices.size and not 0 <= indices.min() <= indices.max() < len(array):
+        raise IndexError(f"an index lies outside {len(array)} rows")
+    return np.ascontiguousarray(indices, dtype=np.int64)

@@ -1,0 +1,107 @@
+/* Sparse A = L D U without pivoting, and substitution for many columns at once.
+
+   L is stored by columns and U by rows, each without its unit diagonal. */
+
+#include "vectors.h"
+
+enum { WIDEST = 32 }; /* columns that are solved together */
+
+/* Where each row of L has entries, given those of A left of its diagonal: all that lies between
+   them and the row in the elimination tree. Fills at most `room` columns; returns their number. */
+KERNEL Index fill_in(Index size, const Index *first, const Index *columns, Index room,
+                     Index *filled_first, Index *filled) {
+    Index *parent = malloc((2 * size + 1) * sizeof(Index)), *seen = parent + size, count = 0;
+    if (!parent) return OUT_OF_MEMORY;
+    for (Index row = 0; row < size; row++) {
+        parent[row] = -1, seen[row] = row, filled_first[row] = count;
+        for (Index entry = first[row]; entry < first[row + 1]; entry++)
+            for (Index column = columns[entry]; seen[column] != row; column = parent[column]) {
+                if (parent[column] < 0) parent[column] = row;
+                if (count < room) filled[count] = column;
+                seen[column] = row, count++;
+            }
+    }
+    free(parent);
+    return filled_first[size] = count;
+}
+
+/* Turns A's entries into the factors', row by row. For a symmetric A, `upper` is `lower`.
+   Entry e of a row lies in column columns[e] and is stored at stored[e].
+   Returns how many pivots were neither zero nor infinite. */
+KERNEL Index eliminate(Index size, const Index *row_first, const Index *columns,
+                       const Index *stored, const Index *first, const Index *rows,
+                       double *pivots, double *lower, double *upper) {
+    double *left = malloc((2 * size + 1) * sizeof(double));
+    if (!left) return OUT_OF_MEMORY;
+    double *above = upper == lower ? left : left + size;
+    Index k = 0;
+    for (; k < size; k++) {
+        for (Index e = row_first[k]; e < row_first[k + 1]; e++)
+            left[columns[e]] = lower[stored[e]], above[columns[e]] = upper[stored[e]];
+        for (Index e = row_first[k]; e < row_first[k + 1]; e++) {
+            Index j = columns[e], own = stored[e];
+            double l = left[j], u = above[j];
+            for (Index p = first[j]; p < own; p++) left[rows[p]] -= upper[p] * l;
+            if (upper != lower)
+                for (Index p = first[j]; p < own; p++) above[rows[p]] -= lower[p] * u;
+            upper[own] = u / pivots[j], lower[own] = l / pivots[j];
+            pivots[k] -= lower[own] * u;
+        }
+        if (pivots[k] == 0 || !isfinite(pivots[k])) break;
+    }
+    free(left);
+    return k;
+}
+
+typedef struct {
+    const Index *first, *others;
+    const double *values;
+} Triangle;
+
+/* Solves in place for `width` columns, a constant, so that one row of them stays in registers. */
+INLINE void sweep(int width, Index size, Triangle lower, const double *pivots, Triangle upper,
+                  double *block) {
+    double known[WIDEST];
+    for (Index j = 0; j < size; j++) {
+        EACH(c, width) known[c] = block[j * width + c];
+        for (Index p = lower.first[j]; p < lower.first[j + 1]; p++)
+            add_scaled(width, -lower.values[p], known, block + lower.others[p] * width);
+    }
+    for (Index j = size - 1; j >= 0; j--) {
+        double per_pivot = 1 / pivots[j];
+        EACH(c, width) known[c] = block[j * width + c] * per_pivot;
+        for (Index p = upper.first[j + 1] - 1; p >= upper.first[j]; p--)
+            add_scaled(width, -upper.values[p], block + upper.others[p] * width, known);
+        EACH(c, width) block[j * width + c] = known[c];
+    }
+}
+
+/* Row r of `given` adds to equation into[r], and row r of `found` is unknown out_of[r]. The
+   number `size` stands for none. Both arrays have shape (rows, count). */
+KERNEL Index substitute(Index size, const Index *lower_first, const Index *lower_rows,
+                        const double *lower_values, const double *pivots,
+                        const Index *upper_first, const Index *upper_columns,
+                        const double *upper_values, Index rows, const Index *into,
+                        const Index *out_of, Index count, const double *given, double *found) {
+    Triangle lower = {lower_first, lower_rows, lower_values};
+    Triangle upper = {upper_first, upper_columns, upper_values};
+    double *memory = malloc((size + 2) * WIDEST * sizeof(double));
+    if (!memory) return OUT_OF_MEMORY;
+    double *block = memory + (-(uintptr_t)memory % 64) / sizeof(double); /* on a cache line */
+    for (Index done = 0; done < count; done += WIDEST) {
+        Index used = count - done < WIDEST ? count - done : WIDEST;
+        Index width = used == 1 ? 1 : used <= 4 ? 4 : used <= 16 ? 16 : WIDEST;
+        memset(block, 0, (size + 1) * width * sizeof(double));
+        for (Index r = 0; r < rows; r++)
+            add_scaled(used, 1, given + r * count + done, block + into[r] * width);
+        if (width == 1) sweep(1, size, lower, pivots, upper, block);
+        else if (width == 4) sweep(4, size, lower, pivots, upper, block);
+        else if (width == 16) sweep(16, size, lower, pivots, upper, block);
+        else sweep(WIDEST, size, lower, pivots, upper, block);
+        memset(block + size * width, 0, width * sizeof(double));
+        for (Index r = 0; r < rows; r++)
+            EACH(c, used) found[r * count + done + c] = block[out_of[r] * width + c];
+    }
+    free(memory);
+    return 0;
+}

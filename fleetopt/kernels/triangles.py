@@ -1,0 +1,150 @@
+"""Sparse triangular factors.
+
+A structure's matrices keep their pattern from design to design, so the order of elimination and
+the fill are found once. SuperLU finds both anew each time, and solves column by column.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import splu
+
+from fleetopt.arrays import Floats, Indices
+from fleetopt.kernels.library import INDEX, INDICES, NUMBERS, kernel
+
+_TRIANGLE = (INDICES, INDICES, NUMBERS)
+_fill_in = kernel("fill_in", INDEX, INDICES, INDICES, INDEX, INDICES, INDICES)
+_eliminate = kernel("eliminate", INDEX, *[INDICES] * 5, *[NUMBERS] * 3)
+_substitute = kernel(
+    "substitute",
+    *(INDEX, *_TRIANGLE, NUMBERS, *_TRIANGLE),
+    *(INDEX, INDICES, INDICES, INDEX, NUMBERS, NUMBERS),
+)
+
+
+class Compressed(NamedTuple):
+    first: Indices
+    others: Indices
+    values: Any
+
+    @staticmethod
+    def of(matrix: Any) -> "Compressed":
+        matrix.sort_indices()
+        return Compressed(
+            matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data
+        )
+
+
+@dataclass(frozen=True)
+class Triangles:
+    lower: Compressed
+    pivots: Floats
+    upper: Compressed
+    into: Indices  # each row's place in the order of elimination; one past the end for none
+    out_of: Indices  # and that of each row of the solution
+
+    def solve(self, given: Floats) -> Floats:
+        """For a vector, or for each column of a matrix."""
+        given, found = np.ascontiguousarray(given, dtype=float), np.empty(given.shape)
+        if len(given) != len(self.into):
+            raise ValueError(f"{len(given)} rows are given for {len(self.into)} equations")
+        _substitute(
+            *(len(self.pivots), *self.lower, self.pivots, *self.upper),
+            *(len(given), self.into, self.out_of, given[:1].size, given, found),
+        )
+        return found
+
+    def transposed(self) -> "Triangles":
+        return Triangles(self.upper, self.pivots, self.lower, self.out_of, self.into)
+
+    def renumbered(self, unknown: Indices) -> "Triangles":
+        """Row r stands for unknown[r]. Rows may share one; a row past the last stays at zero."""
+        none = len(self.pivots)
+        into, out_of = (np.append(each, none)[unknown] for each in (self.into, self.out_of))
+        return replace(self, into=into, out_of=out_of)
+
+    @property
+    def negative_pivots(self) -> int:
+        """By Sylvester's law, the negative eigenvalues of a symmetric matrix not pivoted on."""
+        return int(np.count_nonzero(self.pivots < 0))
+
+
+def factorised(matrix: sp.csc_array, definite: bool = True) -> Triangles:
+    """By SuperLU, for a matrix met once. Unless `definite`, pivots may leave the diagonal."""
+    found = _by_superlu(matrix, 0.0 if definite else 0.01)
+    pivots, upper = found.U.diagonal(), Compressed.of(sp.triu(found.U, 1, format="csr"))
+    return Triangles(
+        Compressed.of(sp.tril(found.L, -1, format="csc")),
+        pivots,
+        upper._replace(values=upper.values / pivots.repeat(np.diff(upper.first))),
+        found.perm_r.astype(np.int64),
+        found.perm_c.astype(np.int64),
+    )
+
+
+def _by_superlu(matrix: sp.csc_array, threshold: float) -> Any:
+    options = {"SymmetricMode": True}
+    return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=threshold, options=options)
+
+
+class Elimination:
+    """The plan for every matrix whose terms stand at `rows` and `columns`, a symmetric pattern.
+
+    Terms in one place add up, and those in row or column `size` are left out.
+    """
+
+    def __init__(self, size: int, rows: Indices, columns: Indices) -> None:
+        inside = (rows < size) & (columns < size)
+        self.size, self._place = size, _order(size, rows[inside], columns[inside])
+        rows, columns = self._place[rows[inside]], self._place[columns[inside]]
+        far, near = np.maximum(rows, columns), np.minimum(rows, columns)
+        by_columns = _filled(size, far[far > near], near[far > near]).tocsc()
+        by_columns.sort_indices()
+        count = by_columns.nnz
+        by_columns.data = np.arange(count)
+        self._by_columns, self._by_rows = map(Compressed.of, (by_columns, by_columns.tocsr()))
+
+        # Terms go to the pivots, then L, then U, then one place for those left out.
+        first, others, _ = self._by_columns
+        keys = size * np.arange(size).repeat(np.diff(first)) + others
+        off_diagonal = size + np.searchsorted(keys, size * near + far) + count * (rows < columns)
+        self._stored = np.full(len(inside), size + 2 * count)
+        self._stored[inside] = np.where(rows == columns, rows, off_diagonal)
+
+    def summed(self, terms: Floats) -> Floats:
+        """The matrix, laid out as its factors will be."""
+        length = self.size + 2 * len(self._by_rows.others)
+        return np.bincount(self._stored, terms, length + 1)[:-1].astype(float, copy=False)
+
+    def diagonal(self, summed: Floats) -> Floats:
+        return summed[self._place]
+
+    def factorised(self, summed: Floats, symmetric: bool, shift: float = 0.0) -> Triangles | None:
+        """None if a pivot is zero or not finite. The diagonal is first scaled by 1 + shift."""
+        first, rows, _ = self._by_columns
+        pivots = summed[: self.size] * (1 + shift)
+        lower = summed[self.size : self.size + len(rows)].copy()
+        upper = lower if symmetric else summed[self.size + len(rows) :].copy()
+        if _eliminate(self.size, *self._by_rows, first, rows, pivots, lower, upper) < self.size:
+            return None
+        below, above = Compressed(first, rows, lower), Compressed(first, rows, upper)
+        return Triangles(below, pivots, above, self._place, self._place)
+
+
+def _order(size: int, rows: Indices, columns: Indices) -> Indices:
+    """Each unknown's place by minimum degree. SciPy offers that only through a factorisation."""
+    if not size:
+        return np.zeros(0, dtype=np.int64)
+    links = sp.csc_array((np.ones(len(rows)), (rows, columns)), shape=(size, size))
+    dominant = links + sp.diags_array(links.sum(axis=0) + 1.0)
+    return _by_superlu(dominant.tocsc(), 0.0).perm_c.astype(np.int64)
+
+
+def _filled(size: int, rows: Indices, columns: Indices) -> sp.csr_array:
+    given = Compressed.of(sp.csr_array((np.ones(len(rows)), (rows, columns)), shape=(size, size)))
+    first, filled = np.empty(size + 1, dtype=np.int64), np.empty(0, dtype=np.int64)
+    filled = np.empty(_fill_in(size, *given[:2], 0, first, filled), dtype=np.int64)
+    _fill_in(size, *given[:2], len(filled), first, filled)
+    return sp.csr_array((np.ones(len(filled)), filled, first), shape=(size, size))

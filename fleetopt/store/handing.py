@@ -1,0 +1,80 @@
+"""An iteration's responses on their way into the store.
+
+A worker that can see the store writes the chunks that its batch fills, and hands in only their
+checksums. The writer's commit makes them count. All else goes to the writer.
+"""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetopt.arrays import Indices
+from fleetopt.errors import FleetoptError
+from fleetopt.store import layout
+from fleetopt.store.remote import open_files
+from fleetopt.store.staging import encoded_block
+
+
+@dataclass(frozen=True)
+class Handed:
+    models: Indices  # those whose responses are in no chunk yet
+    table: NDArray[np.float32]  # (models, stations)
+    checksums: dict[int, int] = field(default_factory=dict)  # by chunk
+    unwritten: dict[str, bytes] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Slot:
+    """The place of one iteration's responses. It travels to the workers."""
+
+    location: str
+    claim: str  # the key of the writer's claim
+    metadata: Mapping[str, Any]
+    iteration: int
+
+    def take(self, models: Indices, table: NDArray[np.float32]) -> Handed:
+        chunk, checksums, files = models // self._height, {}, {}
+        for number, count in enumerate(np.bincount(chunk)):
+            if count == len(self._models_of(number)):
+                checksums[number], own = self._encoded(number, [Handed(models, table)])
+                files |= own
+        loose = ~np.isin(chunk, list(checksums))
+        return Handed(models[loose], table[loose], checksums, {} if self._wrote(files) else files)
+
+    def completed(self, handed: list[Handed]) -> tuple[list[int], dict[str, bytes]]:
+        """Every chunk's checksum, and the files that are still to be written."""
+        checksums = {number: own for each in handed for number, own in each.checksums.items()}
+        files = {key: data for each in handed for key, data in each.unwritten.items()}
+        chunks = range(len(layout.blocks(self.metadata)))
+        for number in set(chunks) - set(checksums):
+            checksums[number], own = self._encoded(number, handed)
+            files |= own
+        return [checksums[number] for number in chunks], files
+
+    @property
+    def _height(self) -> int:
+        return layout.chunk_shape(self.metadata)[1]
+
+    def _models_of(self, chunk: int) -> range:
+        return range(self.metadata["shape"][1])[chunk * self._height : (chunk + 1) * self._height]
+
+    def _encoded(self, chunk: int, handed: Iterable[Handed]) -> tuple[int, dict[str, bytes]]:
+        own = self._models_of(chunk)
+        block = np.full((len(own), self.metadata["shape"][2]), np.nan, dtype=np.float32)
+        for each in handed:
+            inside = (each.models >= own.start) & (each.models < own.stop)
+            block[each.models[inside] - own.start] = each.table[inside]
+        files = encoded_block("response", self.metadata, (self.iteration, own.start), block)
+        return layout.checksum(block), files
+
+    def _wrote(self, files: Mapping[str, bytes]) -> bool:
+        """The claim shows that this is the master's store, and that the master still has it."""
+        with suppress(FleetoptError):  # the writer tries next, and reports what stops it
+            if files and (store := open_files(self.location)).read(self.claim) is not None:
+                store.write(files)
+                return True
+        return False
