@@ -71,9 +71,9 @@ def test_a_copy_taken_after_any_single_file_is_whole_and_resumes(
     """Random kills rarely land inside a commit, so this visits every point of one."""
     store, write, copies = tmp_path / "run", Folder.write, []
 
-    def one_by_one(self, contents):
+    def one_by_one(self, contents, durable=True):
         for key, data in contents.items():
-            write(self, {key: data})
+            write(self, {key: data}, durable)
             copies.append(
                 shutil.copytree(
                     store, tmp_path / f"copy{len(copies)}", ignore=shutil.ignore_patterns("claims")

@@ -2,16 +2,33 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from fleetopt.analysis.capture import seismic_warnings
 from fleetopt.arrays import Floats
-from fleetopt.checks.gathering import Gathering, Spread
+from fleetopt.checks.gathering import Spread
 from fleetopt.checks.inspection import Inspection
+from fleetopt.errors import Unanalysable
 from fleetopt.optimise.functions import NO_ROWS
 
 WORTH_A_WARNING = 1e-3
+
+
+class Finer(Inspection):
+    """It has many more stations, which only the workers need to number."""
+
+    def excesses(self, batch: int, design: Floats) -> list[tuple[float, int, str]]:
+        """For each limit that the batch breaks: by how much, the limit's number, and where."""
+        found, worst = self.values(batch, design, NO_ROWS, False), {}
+        if isinstance(found, Unanalysable):
+            raise found
+        for i in np.argsort(-found.values)[: np.count_nonzero(found.values > WORTH_A_WARNING)]:
+            source = self.constraints.source(row := found.rows[i])
+            if source.rule < 0 and source.limit not in worst:
+                worst[source.limit] = (found.values[i], source.limit, self.constraints.label(row))
+        return list(worst.values())
 
 
 def final_warnings(
@@ -30,14 +47,13 @@ def final_warnings(
     seismic = list(seismic_warnings(inspection.system(design)))
     if limits == problem.limits:
         return seismic
-    finer = Inspection(replace(problem, limits=limits), inspection.sizes)
-    found = Gathering(finer, share(finer)).values(design, NO_ROWS)
-    constraints, warnings = finer.constraints, {}
-    for i in np.argsort(-found.values)[: np.count_nonzero(found.values > WORTH_A_WARNING)]:
-        source = constraints.source(found.rows[i])
-        if source.rule < 0 and source.limit not in warnings:
-            warnings[source.limit] = limits[source.limit].place.say(
-                f"holds at the nodes, but is exceeded by {found.values[i]:.1%} between them: "
-                f"{constraints.label(found.rows[i])}. Add `between_nodes: true` to impose it there"
-            )
+    finer = Finer(replace(problem, limits=limits), inspection.sizes)
+    answers = share(finer)("excesses", [(i, design) for i in range(len(finer.batches))])
+    warnings: dict[int, str] = {}
+    for excess, limit, label in sorted(chain(*answers), key=lambda found: -found[0]):
+        words = (
+            f"holds at the nodes, but is exceeded by {excess:.1%} between them: {label}. "
+            "Add `between_nodes: true` to impose it there"
+        )
+        warnings.setdefault(limit, limits[limit].place.say(words))
     return [*warnings.values(), *seismic]

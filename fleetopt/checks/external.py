@@ -13,9 +13,6 @@ from fleetopt.errors import Unanalysable
 class Differencing(Inspection):
     """A solver's model is alone in its batch."""
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Differencing, (self.problem, self.sizes)
-
     def difference(
         self, task: int, batch: int, design: Floats, variable: int
     ) -> Sides | Unanalysable:

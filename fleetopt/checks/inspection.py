@@ -55,7 +55,7 @@ class Inspection:
         self._analyses: dict[Part, Sum] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Inspection, (self.problem, self.sizes)
+        return type(self), (self.problem, self.sizes)
 
     @cached_property
     def constraints(self) -> Constraints:

@@ -10,6 +10,7 @@ import typer
 
 from fleetopt.cli import problems, reports, running, stores, studies
 from fleetopt.cli.permission import with_permission
+from fleetopt.cluster.settings import keep_memory
 from fleetopt.errors import FleetoptError
 from fleetopt.master.control import log
 from fleetopt.version import __version__
@@ -45,7 +46,8 @@ def _about(
 
 
 def main() -> None:
-    gc.set_threshold(5000)  # at the default, the collector walks the imports again and again
+    gc.set_threshold(50_000)  # at the default, the collector walks the imports again and again
+    keep_memory()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every console has ³
     log_to_standard_error()
@@ -59,3 +61,5 @@ def main() -> None:
         sys.exit(1)
     except BrokenPipeError:  # as after `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    finally:
+        gc.freeze()  # spares the walks that the interpreter makes on its way out

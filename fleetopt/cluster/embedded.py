@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from fleetopt.cluster.settings import KEEP_MEMORY, LOOPBACK, NO_DASHBOARD, ONE_THREAD
+from fleetopt.cluster.settings import LOOPBACK, NO_DASHBOARD, ONE_THREAD, hurried
 from fleetopt.errors import FleetoptError
 
 MOST_FAILED_STARTS = 5
@@ -21,11 +21,14 @@ MOST_FAILED_STARTS = 5
 class Workers:
     """They start loading at once, before there is a scheduler for them."""
 
-    def __init__(self, count: int, preload: Sequence[str]) -> None:
+    def __init__(self, preload: Sequence[str]) -> None:
         self._command = [sys.executable, "-P", "-m", "fleetopt.cluster.worker", *preload]
         self._address = ""
         self._failures = 0
-        self.processes = [self._start() for _ in range(count)]
+        self.processes = [self._start()]
+
+    def grow(self, count: int) -> None:
+        self.processes += [self._start() for _ in range(len(self.processes), count)]
 
     def join(self, address: str) -> None:
         self._address = address
@@ -54,7 +57,7 @@ class Workers:
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             bufsize=0,
-            env=KEEP_MEMORY | os.environ | ONE_THREAD | {"PYTHONPATH": path},
+            env=os.environ | ONE_THREAD | {"PYTHONPATH": path},
             start_new_session=True,  # Ctrl-C is for the master to handle
         )
 
@@ -73,7 +76,15 @@ def _end(process: "subprocess.Popen[bytes]") -> None:
 
 @contextlib.contextmanager
 def scheduler() -> Iterator[Any]:
-    from distributed import LocalCluster
+    from distributed import LocalCluster, SchedulerPlugin
+
+    class Hurry(SchedulerPlugin):
+        def add_worker(self, scheduler: Any, worker: str) -> None:
+            hurried(scheduler.stream_comms[worker])
+
+        def add_client(self, scheduler: Any, client: str) -> None:
+            # Its stream is made just after this returns.
+            scheduler.loop.add_callback(lambda: hurried(*scheduler.client_comms.values()))
 
     with LocalCluster(
         n_workers=0,
@@ -81,7 +92,7 @@ def scheduler() -> Iterator[Any]:
         protocol="tcp://",
         host=LOOPBACK,
         dashboard_address=NO_DASHBOARD,
-        scheduler_kwargs={"dashboard": False},
+        scheduler_kwargs={"dashboard": False, "plugins": [Hurry()]},
         silence_logs=False,
     ) as cluster:
         yield cluster

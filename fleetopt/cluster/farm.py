@@ -6,13 +6,14 @@ import itertools
 import pickle
 import time
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Coroutine, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from distributed import KilledWorker
 from distributed.client import ClosedClientError
 
+from fleetopt.cluster.express import BRIEF, express
 from fleetopt.cluster.parcel import Parcel, call
 from fleetopt.cluster.roll import Roll
 from fleetopt.errors import FleetoptError
@@ -38,8 +39,9 @@ class Farm:
         self._await_a_worker()
         payload = pickle.dumps(job)
         parcel = None
+        took: dict[str, float] = {}
 
-        def spread(method: str, calls: Sequence[tuple[Any, ...]]) -> list[Any]:
+        def as_tasks(method: str, calls: Sequence[tuple[Any, ...]]) -> list[Any]:
             nonlocal parcel
             for _ in range(ATTEMPTS):
                 with self._faults_explained(), suppress(KilledWorker):
@@ -48,9 +50,18 @@ class Farm:
                         Parcel, payload, __version__, key=self._key("problem")
                     )
                     futures = [self._submit(parcel, method, each) for each in calls]
-                    return self._gather(futures)
+                    return self._awaited(_gathered(futures))
                 parcel = None
             raise FleetoptError("workers keep dying on one task; they may have too little memory")
+
+        def spread(method: str, calls: Sequence[tuple[Any, ...]]) -> list[Any]:
+            began, results = time.monotonic(), None
+            if parcel and self._roll.own_workers and took.get(method, BRIEF) < BRIEF:
+                results = self._express(parcel, method, calls)
+            if results is None:
+                results = as_tasks(method, calls)
+            took[method] = time.monotonic() - began
+            return results
 
         return spread
 
@@ -68,35 +79,34 @@ class Farm:
         return f"fleetopt_{name}-{self._prefix}-{next(self._serial)}"
 
     def _submit(self, parcel: Any, method: str, arguments: tuple[Any, ...]) -> Any:
-        # A batch goes back to the worker that holds its factor, if that one is still there.
         workers = self._roll.workers()
         home = (
-            {"workers": [workers[arguments[0] % len(workers)]], "allow_other_workers": True}
-            if workers
-            else {}
+            {"workers": [_home(arguments, workers)], "allow_other_workers": True} if workers else {}
         )
         return self.client.submit(
             call, parcel, method, pickle.dumps(arguments), key=self._key(method), **home
         )
 
-    def _gather(self, futures: list[Any]) -> list[Any]:
-        async def gathered() -> list[Any]:
-            try:
-                # The client's own gather leaves tracebacks behind when it is given up.
-                return await asyncio.gather(*futures)
-            except (FleetoptError, KilledWorker):
-                raise
-            except Exception as error:
-                raise _Broken(f"{type(error).__name__}: {error}") from error
+    def _express(
+        self, parcel: Any, method: str, calls: Sequence[tuple[Any, ...]]
+    ) -> list[Any] | None:
+        if not (workers := self._roll.workers()):
+            return None
+        homes, packed = [_home(each, workers) for each in calls], list(map(pickle.dumps, calls))
+        with self._faults_explained():
+            return self._awaited(express(self.client, parcel.key, method, packed, homes), homes)
 
-        results = asyncio.run_coroutine_threadsafe(gathered(), self.client.loop.asyncio_loop)
+    def _awaited(self, work: Coroutine[Any, Any, Any], needed: Sequence[str] = ()) -> Any:
+        """None if one of the `needed` workers leaves first."""
+        result = asyncio.run_coroutine_threadsafe(work, self.client.loop.asyncio_loop)
         try:
-            while True:
-                self.waiting(len(self._roll.workers()))
-                if concurrent.futures.wait([results], POLL).done:
-                    return results.result()
+            while set(needed) <= set(workers := self._roll.workers()):
+                self.waiting(len(workers))
+                if concurrent.futures.wait([result], POLL).done:
+                    return result.result()
+            return None
         finally:
-            results.cancel()
+            result.cancel()
 
     @contextmanager
     def _faults_explained(self) -> Iterator[None]:
@@ -107,6 +117,21 @@ class Farm:
             if self.client.status != "running":
                 raise self._roll.lost("the connection is closed") from error
             raise FleetoptError(f"the cluster at {self._roll.address} failed: {error}") from error
+
+
+def _home(arguments: tuple[Any, ...], workers: Sequence[str]) -> str:
+    """A batch goes back to the worker that holds its factor, if that one is still there."""
+    return workers[arguments[0] % len(workers)]
+
+
+async def _gathered(futures: list[Any]) -> list[Any]:
+    try:
+        # The client's own gather leaves tracebacks behind when it is given up.
+        return await asyncio.gather(*futures)
+    except (FleetoptError, KilledWorker):
+        raise
+    except Exception as error:
+        raise _Broken(f"{type(error).__name__}: {error}") from error
 
 
 class _Broken(Exception):

@@ -4,12 +4,12 @@ import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fleetopt.cluster import embedded
-from fleetopt.cluster.settings import QUICK_MESSAGES, configured
+from fleetopt.cluster.settings import configured, hurried
 from fleetopt.errors import FleetoptError, InputError
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ class Where:
     scheduler: str | None = None
     cluster: str | Path | None = None
     description: "Description | None" = field(default=None, init=False, compare=False, repr=False)
+    early: embedded.Workers | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if sum(each is not None for each in (self.workers, self.scheduler, self.cluster)) > 1:
@@ -41,6 +42,20 @@ class Where:
 
             object.__setattr__(self, "description", usable_description(self.cluster))
 
+    @property
+    def is_local(self) -> bool:
+        return self.scheduler is None and self.cluster is None
+
+
+@contextmanager
+def head_start(where: Where, preload: Sequence[str]) -> Iterator[Where]:
+    """Lets the first local worker load while the master does, before the problem is read."""
+    if where.is_local:
+        with closing(embedded.Workers(preload)) as workers:
+            yield replace(where, early=workers)
+    else:
+        yield where
+
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -53,9 +68,9 @@ def launched(
     """`tasks` is how many can run at once, and so the most workers that are of use."""
     with ExitStack() as stack:
         workers = None
-        if where.scheduler is None and where.description is None:
-            count = where.workers or min(usable_cores(), tasks)
-            workers = stack.enter_context(closing(embedded.Workers(count, preload)))
+        if where.is_local:
+            workers = stack.enter_context(closing(where.early or embedded.Workers(preload)))
+            workers.grow(where.workers or min(usable_cores(), tasks))
         stack.enter_context(configured())
         from fleetopt.cluster.farm import Farm
 
@@ -73,6 +88,7 @@ def launched(
             address, security = pool.address, pool.security
             upkeep = stack.enter_context(kept(pool, entry.workers))
         client = stack.enter_context(_connected(address, security))
+        client.direct_to_workers = workers is not None  # others may be out of the master's reach
 
         def tend(count: int) -> None:
             if upkeep:
@@ -99,8 +115,7 @@ def _connected(address: str, security: Any) -> Iterator[Any]:
         raise FleetoptError(f"cannot reach the scheduler at {address}: {cause}") from error
     except ValueError as error:
         raise InputError(f"--scheduler {address}: {error}") from None
-    if client.scheduler_comm:
-        client.scheduler_comm.interval = QUICK_MESSAGES
+    hurried(client.scheduler_comm)
     try:
         yield client
     finally:

@@ -42,9 +42,10 @@ def _this_worker() -> str:
     return worker.address if worker.name == worker.address else f"{worker.name} ({worker.address})"
 
 
-def call(parcel: Parcel, method: str, arguments: bytes) -> Any:
+def call(parcel: Parcel, method: str, arguments: bytes, worker: str = "") -> Any:
+    """A task can find out for itself which `worker` it is on."""
     if parcel.version != __version__:  # it joined after the master's last look
-        raise refusal(f"the worker {_this_worker()}", __version__, parcel.version)
+        raise refusal(f"the worker {worker or _this_worker()}", __version__, parcel.version)
     try:
         job = parcel.open()
         # More threads would sum in another order, and the history must not depend on the worker.
@@ -55,4 +56,4 @@ def call(parcel: Parcel, method: str, arguments: bytes) -> Any:
         raise
     except Exception as error:
         cause = f"{type(error).__name__}: {error}".removesuffix(": ")
-        raise FleetoptError(f"the worker {_this_worker()} failed: {cause}") from error
+        raise FleetoptError(f"the worker {worker or _this_worker()} failed: {cause}") from error

@@ -1,8 +1,11 @@
 """How Dask is set up in every process that fleetopt starts."""
 
+import ctypes
 import logging
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 # Dask listens on every interface unless told otherwise, and whoever reaches it can run code.
 LOOPBACK = "127.0.0.1"
@@ -10,14 +13,26 @@ NO_DASHBOARD = f"{LOOPBACK}:0"  # None would still open port 8787
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
-# Else glibc hands each large array back to the system, and faults its pages in again next time.
-KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
-QUICK_MESSAGES = 0.0005  # s; Dask holds messages back for up to 10 ms, to send them in bulk
+_MMAP_THRESHOLD, _TRIM_THRESHOLD = -3, -1  # from glibc's malloc.h
 
 _CONFIG = {
     "distributed.worker.profile.enabled": False,
+    "distributed.diagnostics.computations.nframes": 0,
     "distributed.admin.large-graph-warning-threshold": "1GB",
 }
+
+
+def keep_memory() -> None:
+    """Else glibc hands each large array back to the system, and faults its pages in next time."""
+    if sys.platform == "linux" and (tune := getattr(ctypes.CDLL(None), "mallopt", None)):
+        tune(_MMAP_THRESHOLD, 2**25)
+        tune(_TRIM_THRESHOLD, 2**28)
+
+
+def hurried(*streams: Any) -> None:
+    """Dask holds messages back for up to 10 ms, to send them in bulk. A run waits for each."""
+    for stream in streams:
+        stream.interval = 0
 
 
 @contextmanager

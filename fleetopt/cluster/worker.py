@@ -13,7 +13,8 @@ import threading
 
 from distributed import Worker
 
-from fleetopt.cluster.settings import LOOPBACK, NO_DASHBOARD, configured
+from fleetopt.cluster.express import open_door
+from fleetopt.cluster.settings import LOOPBACK, NO_DASHBOARD, configured, hurried, keep_memory
 
 
 def _end_with_master() -> None:
@@ -30,14 +31,18 @@ async def _serve(address: str) -> None:
         dashboard_address=NO_DASHBOARD,
         memory_limit=0,
     ) as worker:
+        open_door(worker)
+        hurried(worker.batched_stream)
         await worker.finished()
 
 
 if __name__ == "__main__":
+    keep_memory()
     gc.disable()
     for module in sys.argv[1:]:
         importlib.import_module(module)
     gc.freeze()  # or every collection would walk the imports
+    gc.set_threshold(50_000)
     gc.enable()
     if scheduler := sys.stdin.readline().strip():
         threading.Thread(target=_end_with_master, daemon=True).start()

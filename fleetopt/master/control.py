@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("fleetopt")
 
+ON_WORKERS = ("fleetopt.checks.afterwards",)  # with all that it imports, for a worker to load early
 QUIET_WAIT = 8.0  # seconds without workers that are not worth a word
 
 

@@ -17,7 +17,7 @@ from fleetopt.cluster.launch import Where, launched
 from fleetopt.discrete.layouts import Layouts
 from fleetopt.discrete.procedure import method_for, tasks_of_run
 from fleetopt.errors import Abandoned, FleetoptError
-from fleetopt.master.control import Control
+from fleetopt.master.control import ON_WORKERS, Control
 from fleetopt.master.recording import Recorder
 from fleetopt.master.several import several_starts
 from fleetopt.optimise.state import CONVERGED, RUNNING, Method, Tolerances
@@ -40,7 +40,7 @@ def optimise(
     with (
         _ending_recorded(writer),
         threadpool_limits(1),  # more threads would sum in another order
-        launched(where, tasks, [Inspection.__module__], control.waiting) as farm,
+        launched(where, tasks, ON_WORKERS, control.waiting) as farm,
     ):
         functions = Gathering(inspection, shared(inspection, farm.share), record.responses == "all")
         if record.start:

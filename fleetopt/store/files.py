@@ -3,9 +3,9 @@
 import contextlib
 import errno
 import os
-import uuid
-from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+import secrets
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any, BinaryIO, Protocol
 
@@ -20,7 +20,8 @@ class Files(Protocol):
 
     def read(self, key: str) -> bytes | None: ...
 
-    def write(self, contents: Mapping[str, bytes]) -> None: ...
+    def write(self, contents: Mapping[str, bytes], durable: bool = True) -> None:
+        """What need not be `durable` is still whole after a kill, if not after a power cut."""
 
     def delete(self, key: str) -> None: ...
 
@@ -44,6 +45,7 @@ class Folder:
 
     def __init__(self, path: str | Path) -> None:
         self.location, self.path = str(path), Path(path).absolute()
+        self._syncing = ThreadPoolExecutor(8, "fleetopt-sync")  # a disk syncs several at a time
 
     def read(self, key: str) -> bytes | None:
         with reported(self.location, f"read {key}"):
@@ -52,15 +54,29 @@ class Folder:
             except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
                 return None
 
-    def write(self, contents: Mapping[str, bytes]) -> None:
-        paths = {self.path / key: data for key, data in contents.items()}
-        with reported(self.location, "write"), ThreadPoolExecutor(8) as pool:
-            folders = {path.parent for path in paths}
+    def write(self, contents: Mapping[str, bytes], durable: bool = True) -> None:
+        paths = {os.path.join(self.path, key): data for key, data in contents.items()}
+        folders = {os.path.dirname(path) for path in paths}
+        with reported(self.location, "write"):
             for folder in list(folders):
-                while not folder.exists():
-                    folders.add(folder := folder.parent)
-            list(pool.map(_replace, paths, paths.values()))
-            list(pool.map(_sync_folder, folders))
+                while not os.path.exists(folder):
+                    folders.add(folder := os.path.dirname(folder))
+            if durable:
+                self._side_by_side(_replace, [(*each, True) for each in paths.items()])
+                self._side_by_side(_sync_folder, [(folder,) for folder in folders])
+            else:
+                for path, data in paths.items():
+                    _replace(path, data, False)
+
+    def _side_by_side(self, work: Callable[..., None], calls: Sequence[tuple[Any, ...]]) -> None:
+        others = [self._syncing.submit(work, *call) for call in calls[1:]]
+        try:
+            for call in calls[:1]:
+                work(*call)
+        finally:
+            wait(others)  # nothing may land after a failure has been reported
+        for each in others:
+            each.result()
 
     def delete(self, key: str) -> None:
         path = self.path / key
@@ -87,28 +103,29 @@ class Folder:
         return LocalStore(self.path, read_only=True)
 
 
-def _replace(path: Path, data: bytes) -> None:
-    partial = path.with_name(f".{uuid.uuid4().hex}{PARTIAL}")
+def _replace(path: str, data: bytes, durable: bool) -> None:
+    partial = os.path.join(os.path.dirname(path), f".{secrets.token_hex(16)}{PARTIAL}")
     try:
         with _created(partial) as file:
             file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
         os.replace(partial, path)
     except BaseException:
-        partial.unlink(missing_ok=True)
+        Path(partial).unlink(missing_ok=True)
         raise
 
 
-def _created(path: Path) -> BinaryIO:
+def _created(path: str) -> BinaryIO:
     for _ in range(5):  # another process may remove the folder while it is empty
         with contextlib.suppress(FileNotFoundError):
             return open(path, "wb")
-        path.parent.mkdir(parents=True, exist_ok=True)
+        os.makedirs(os.path.dirname(path), exist_ok=True)
     return open(path, "wb")
 
 
-def _sync_folder(path: Path) -> None:
+def _sync_folder(path: str) -> None:
     try:
         handle = os.open(path, os.O_RDONLY)
         try:

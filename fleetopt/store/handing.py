@@ -16,7 +16,7 @@ from fleetopt.arrays import Indices
 from fleetopt.errors import FleetoptError
 from fleetopt.store import layout
 from fleetopt.store.remote import open_files
-from fleetopt.store.staging import encoded_block
+from fleetopt.store.staging import Stage
 
 
 @dataclass(frozen=True)
@@ -67,8 +67,9 @@ class Slot:
         block = np.full((len(own), self.metadata["shape"][2]), np.nan, dtype=np.float32)
         for each in handed:
             inside = (each.models >= own.start) & (each.models < own.stop)
-            block[each.models[inside] - own.start] = each.table[inside]
-        files = encoded_block("response", self.metadata, (self.iteration, own.start), block)
+            table = each.table if inside.all() else each.table[inside]
+            block[each.models[inside] - own.start] = table
+        files = Stage("response", self.metadata).encode(self.iteration, block[None], own.start)
         return layout.checksum(block), files
 
     def _wrote(self, files: Mapping[str, bytes]) -> bool:

@@ -94,7 +94,7 @@ class Reader:
         return self.files.zarr_store()
 
     def _read(self, name: str, selection: Any) -> Any:
-        from fleetopt.store.staging import open_array  # `status` answers without loading Zarr
+        from fleetopt.store.describing import open_array  # `status` answers without loading Zarr
 
         try:
             return open_array(self._store, name, self.root.nodes[name])[selection]

@@ -53,7 +53,7 @@ class Remote:
             return self.system.cat_file(f"{self.path}/{key}")
         return None
 
-    def write(self, contents: Mapping[str, bytes]) -> None:
+    def write(self, contents: Mapping[str, bytes], durable: bool = True) -> None:
         with self._reported("write"):
             self.system.pipe({f"{self.path}/{key}": data for key, data in contents.items()})
 

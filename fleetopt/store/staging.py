@@ -1,92 +1,59 @@
-"""Encodes arrays with Zarr in memory, so that the writer decides when each file lands."""
+"""Encodes chunks in memory, so that the writer decides when each file lands.
 
-import json
-from collections.abc import Mapping, Sequence
+It applies Zarr's codecs itself. Zarr's own pipeline spends more time on a commit's dozen small
+arrays than a linear iteration takes.
+"""
+
+import itertools
+import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import zarr
-from zarr.codecs import BloscCodec, Crc32cCodec
-from zarr.storage import MemoryStore, StorePath
+from google_crc32c import value as crc32c
+from numcodecs import VLenUTF8, blosc
 
 from fleetopt.store import layout
-from fleetopt.store.layout import CHECKSUMS, LABELS, SERIES
 
-GROUP = {"zarr_format": 3, "node_type": "group", "attributes": {}}
-_EVERY_CHUNK: Any = {"write_empty_chunks": True}  # so that a missing chunk is always a fault
-
-
-def describe(labels: Mapping[str, Sequence[str]], together: int) -> dict[str, Any]:
-    """The metadata of every node of a store that has no iterations yet.
-
-    A worker has the responses of `together` models at a time.
-    """
-    sizes = {dimension: len(labels[name]) for name, dimension in LABELS.items()}
-    sizes["active"] = sizes["variable"] + 1  # no more rows than that are independent
-    nodes: dict[str, Any] = {"optimiser": GROUP, "timings": GROUP}
-    for name, dimension in LABELS.items():
-        nodes[name] = array_metadata(
-            "str", {dimension: sizes[dimension]}, [sizes[dimension]], "", ""
-        )
-    for name, series in SERIES.items():
-        if name == CHECKSUMS:
-            sizes["piece"] = len(layout.pieces(nodes))
-        shape = {"iteration": 0} | {dimension: sizes[dimension] for dimension in series.dimensions}
-        chunks = [series.rows_per_chunk, *list(shape.values())[1:]]
-        if name == "response":
-            chunks[1] = layout.models_per_chunk(chunks[1], chunks[2], together)
-        nodes[name] = array_metadata(series.dtype, shape, chunks, series.fill, series.coordinates)
-    return nodes
-
-
-def array_metadata(
-    dtype: str, shape: dict[str, int], chunks: list[int], fill: Any, coordinates: str
-) -> Any:
-    written: dict[str, Any] = {}
-    zarr.create_array(
-        MemoryStore(written),
-        shape=tuple(shape.values()),
-        chunks=tuple(max(size, 1) for size in chunks),
-        dtype=str if dtype == "str" else dtype,
-        fill_value=fill,
-        dimension_names=list(shape),
-        compressors=[BloscCodec(cname="lz4", shuffle="shuffle"), Crc32cCodec()],
-        chunk_key_encoding={"name": "default", "separator": "."},
-        attributes={"coordinates": coordinates} if coordinates else {},
-    )
-    return json.loads(written["zarr.json"].to_bytes())
-
-
-def open_array(store: Any, name: str, metadata: Any) -> Any:
-    return zarr.Array(zarr.AsyncArray(metadata, StorePath(store, name), config=_EVERY_CHUNK))
-
-
-def encoded_block(
-    name: str, metadata: Mapping[str, Any], corner: tuple[int, int], block: Any
-) -> dict[str, bytes]:
-    """The files of whole chunks within one row, from the place on the second axis in `corner`."""
-    row, first = corner
-    stage = Stage(name, metadata, row + 1)
-    if block.size:
-        stage.array[row : row + 1, first : first + len(block)] = block[None]
-    return stage.encoded()
+blosc.use_threads = False  # with threads, blocks land in any order and the bytes vary
 
 
 class Stage:
-    """One array's chunks in memory. Only a chunk that is still filling up stays here."""
+    """One array's chunks. Only those that are still filling up stay here."""
 
-    def __init__(self, name: str, metadata: Mapping[str, Any], rows: int | None = None) -> None:
-        self.files: dict[str, Any] = {}
-        shape = metadata["shape"] if rows is None else [rows, *metadata["shape"][1:]]
-        self.array = open_array(MemoryStore(self.files), name, {**metadata, "shape": shape})
+    def __init__(self, name: str, metadata: Mapping[str, Any]) -> None:
+        self.name, self.shape = name, layout.chunk_shape(metadata)
+        self._text, fill = metadata["data_type"] == "string", metadata["fill_value"]
+        self._type = np.dtype(object if self._text else metadata["data_type"]).newbyteorder("<")
+        self._fill = math.nan if fill == "NaN" else fill
+        self._blosc = metadata["codecs"][1]["configuration"]
+        self._open: dict[tuple[int, ...], Any] = {}
 
-    def encode(self, first: int, rows: Any) -> dict[str, bytes]:
-        """The files that change when `rows` are put from row `first` on."""
-        if first % self.array.chunks[0] == 0:
-            self.files.clear()
-        if np.size(rows):
-            self.array[first : first + len(rows)] = rows
-        return self.encoded()
+    def encode(self, first: int, rows: Any, across: int = 0) -> dict[str, bytes]:
+        """The files that change when `rows` are put from row `first` and column `across` on."""
+        if first % self.shape[0] == 0:
+            self._open.clear()
+        files, corner = {}, (first, across, *[0] * len(self.shape))
+        axes = map(_cuts, corner, np.shape(rows), self.shape)
+        for cuts in itertools.product(*axes) if np.size(rows) else ():
+            index, inside, given = zip(*cuts, strict=True)
+            if index not in self._open:
+                self._open[index] = np.full(self.shape, self._fill, self._type)
+            self._open[index][inside] = rows[given]
+            files[".".join(map(str, (f"{self.name}/c", *index)))] = self._bytes(self._open[index])
+        return files
 
-    def encoded(self) -> dict[str, bytes]:
-        return {key: buffer.to_bytes() for key, buffer in self.files.items()}
+    def _bytes(self, chunk: Any) -> bytes:
+        plain, own = VLenUTF8().encode(chunk.ravel()) if self._text else chunk, self._blosc
+        options = (own["cname"].encode(), own["clevel"], blosc.SHUFFLE, own["blocksize"])
+        packed: bytes = blosc.compress(plain, *options)
+        return packed + crc32c(packed).to_bytes(4, "little")
+
+
+def _cuts(first: int, count: int, size: int) -> list[tuple[int, slice, slice]]:
+    """Along one axis: each chunk that is met, the part of it, and the part of what is given."""
+    return [
+        (i, slice(start - i * size, stop - i * size), slice(start - first, stop - first))
+        for i in range(first // size, -(-(first + count) // size))
+        for start, stop in [(max(first, i * size), min(first + count, (i + 1) * size))]
+    ]

@@ -13,10 +13,10 @@ import numpy as np
 
 from fleetopt.errors import FleetoptError, InputError
 from fleetopt.store import layout
+from fleetopt.store.describing import open_array
 from fleetopt.store.outcome import PENDING
 from fleetopt.store.remote import open_files
 from fleetopt.store.root import KEY, Damaged, checksum_of, is_vacant
-from fleetopt.store.staging import open_array
 
 FORMAT = 1
 FORMAT_KEY = "fleetopt_sweep_format"

@@ -7,9 +7,10 @@ import numpy as np
 
 from fleetopt.store import layout
 from fleetopt.store.claim import Claim
+from fleetopt.store.describing import GROUP, array_metadata
 from fleetopt.store.outcome import PENDING, Outcome
 from fleetopt.store.root import KEY, checksum_of, encoded
-from fleetopt.store.staging import GROUP, Stage, array_metadata
+from fleetopt.store.staging import Stage
 from fleetopt.store.sweep_reader import (
     CHECKSUMS,
     FORMAT,

@@ -10,14 +10,13 @@ import numpy as np
 from fleetopt.errors import InputError
 from fleetopt.store import layout
 from fleetopt.store.claim import Claim, Claimant
+from fleetopt.store.describing import describe
 from fleetopt.store.files import PARTIAL, Files, Folder
 from fleetopt.store.handing import Slot
 from fleetopt.store.layout import CHECKSUMS, LABELS, NOT_STORED, SERIES
 from fleetopt.store.reader import Reader
 from fleetopt.store.root import KEY, Record, Root, encoded, is_vacant
-from fleetopt.store.staging import Stage, describe
-
-_ROOMY = 2**31  # rows that a staged array pretends to have, so that it never needs resizing
+from fleetopt.store.staging import Stage
 
 
 def refuse_occupied(files: Files) -> None:
@@ -43,7 +42,7 @@ class Writer:
 
     def __init__(self, claim: Claim, root: Root) -> None:
         self.claim, self.files, self.root = claim, claim.files, root
-        self._stages = {name: Stage(name, root.nodes[name], _ROOMY) for name in SERIES}
+        self._stages = {name: Stage(name, root.nodes[name]) for name in SERIES}
 
     @staticmethod
     def create(
@@ -137,14 +136,16 @@ class Writer:
     def mark(self, state: str, message: str = "") -> None:
         if state == "failed":
             self.claim.free_reserve()
-        self._publish(
-            replace(self.root, record=replace(self.root.record, state=state, message=message)), []
-        )
+        record = replace(self.root.record, state=state, message=message)
+        self._publish(replace(self.root, record=record), list(SERIES) * (state == "stopped"))
 
     def _publish(self, root: Root, changed: list[str]) -> None:
         if changed:
             self.claim.check()
-            self.files.write({f"{name}/{KEY}": encoded(root.nodes[name]) for name in changed})
+            # The root holds a copy, and whoever takes up a running store writes these again.
+            shapes = {f"{name}/{KEY}": encoded(root.nodes[name]) for name in changed}
+            passing = root.record.state == "running" and root.record.committed > 0
+            self.files.write(shapes, durable=not passing)
         self.claim.check()
         self.files.write({KEY: root.encoded()})
         self.root = root

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from fleetopt.cluster.launch import Where
+from fleetopt.cluster.launch import Where, head_start
 from fleetopt.errors import InputError
-from fleetopt.master.control import Control, Progress, log
+from fleetopt.master.control import ON_WORKERS, Control, Progress, log
 from fleetopt.problem.external import allowing_code
 from fleetopt.verbs.problems import read_and_warn
 from fleetopt.verbs.stores import Result, Status, open_store, result_of, status
@@ -40,11 +40,14 @@ def run(
     that the problem names run.
     """
     control = Control(max_iterations, progress, time_limit)
-    from fleetopt.master.session import begin, holds_run_of, take_up
-
     store = default_store(file) if store is None else store
-    with allowing_code(allow_code):
-        where, problem = Where(workers, scheduler, cluster), read_and_warn(file)
+    with (
+        allowing_code(allow_code),
+        head_start(Where(workers, scheduler, cluster), ON_WORKERS) as where,
+    ):
+        from fleetopt.master.session import begin, holds_run_of, take_up
+
+        problem = read_and_warn(file)
         if resume and holds_run_of(store, problem):
             take_up(store, where, control)
         else:
@@ -71,10 +74,10 @@ def resume(
     `<store's name>-from-<iteration>.zarr`, and `store` is only read.
     """
     control = Control(max_iterations, progress, time_limit)
-    from fleetopt.master.session import branch_off, take_up
-
     where, written = Where(workers, scheduler, cluster), written_store(store, from_iteration, into)
-    with allowing_code(allow_code):
+    with allowing_code(allow_code), head_start(where, ON_WORKERS) as where:
+        from fleetopt.master.session import branch_off, take_up
+
         if from_iteration is None:
             take_up(store, where, control)
         else:
