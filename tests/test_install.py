@@ -17,7 +17,9 @@ PIP = [sys.executable, "-m", "pip", "--quiet"]
 def test_example_and_run(source, tmp_path):
     copy, site = tmp_path / "copy", tmp_path / "site"
     shutil.copytree(
-        ROOT, copy, ignore=shutil.ignore_patterns(".*", "runs", "*.zarr", "__pycache__")
+        ROOT,
+        copy,
+        ignore=shutil.ignore_patterns(".*", "runs", "*.zarr", "__pycache__", "compiled-*"),
     )
     if source == "wheel":
         subprocess.run(
@@ -45,6 +47,7 @@ def test_example_and_run(source, tmp_path):
         str(site)
         in installed(sys.executable, "-c", "import fleetopt; print(fleetopt.__file__)").stdout
     )
+    assert len(list(site.glob("fleetopt/kernels/compiled-*"))) == 1  # before any first use
     assert installed(site / "bin" / "fleetopt", "example", "queensferry").returncode == 0
     done = installed(site / "bin" / "fleetopt", "run", "queensferry.yaml", "--max-iterations", "2")
     assert done.returncode == 4

@@ -23,7 +23,7 @@ class Factor:
         if not np.isfinite(stiffness).all():
             raise Unanalysable("the stiffness is not finite")
         if (self.diagonal <= 0).any():
-            self._mechanism(self.freedoms.displacements(1.0 * (self.diagonal <= 0)))
+            self._mechanism(self.freedoms.displacements((self.diagonal <= 0).astype(float)))
         exact = plan.factorised(stiffness, symmetric=True)
         # If it is exactly singular, stiffen it a little, only to find the motion.
         if not (triangles := exact or plan.factorised(stiffness, symmetric=True, shift=1e-13)):

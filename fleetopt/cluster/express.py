@@ -6,10 +6,10 @@ short cut: whatever does not get through is sent as tasks, which survive any fau
 
 import asyncio
 import pickle
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from distributed.protocol import to_serialize
+from distributed.protocol.serialize import to_serialize
 
 from fleetopt.cluster.parcel import call
 from fleetopt.errors import FleetoptError
@@ -34,14 +34,17 @@ def open_door(worker: Any) -> None:
 
 
 async def express(
-    client: Any, key: str, method: str, calls: Sequence[bytes], homes: Sequence[str]
+    client: Any, keys: Mapping[str, str], method: str, calls: Sequence[bytes], homes: Sequence[str]
 ) -> list[Any] | None:
-    """Each call's result from its home, or None unless every one of those has answered."""
+    """Each call's result from its home, or None unless every one of those has answered.
+
+    `keys` name each worker's parcel.
+    """
     shares: dict[str, list[bytes]] = {}
     for each, home in zip(calls, homes, strict=True):
         shares.setdefault(home, []).append(each)
     asked = (
-        client.rpc(home).fleetopt_express(key=key, method=method, calls=own)
+        client.rpc(home).fleetopt_express(key=keys[home], method=method, calls=own)
         for home, own in shares.items()
     )
     results = {}

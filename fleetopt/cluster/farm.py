@@ -2,11 +2,12 @@
 
 import asyncio
 import concurrent.futures
+import copy
 import itertools
 import pickle
 import time
 import uuid
-from collections.abc import Callable, Coroutine, Iterator, Sequence
+from collections.abc import Callable, Coroutine, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -38,26 +39,25 @@ class Farm:
         """A function of a method's name and its calls, each led by its batch's number."""
         self._await_a_worker()
         payload = pickle.dumps(job)
-        parcel = None
+        parcels: dict[str, Any] = {}  # by worker; the original is under ""
         took: dict[str, float] = {}
 
         def as_tasks(method: str, calls: Sequence[tuple[Any, ...]]) -> list[Any]:
-            nonlocal parcel
             for _ in range(ATTEMPTS):
                 with self._faults_explained(), suppress(KilledWorker):
-                    # As a task, not scattered data, it outlives the death of every worker.
-                    parcel = parcel or self.client.submit(
-                        Parcel, payload, __version__, key=self._key("problem")
-                    )
-                    futures = [self._submit(parcel, method, each) for each in calls]
+                    homes, futures = self._homes(calls), []
+                    self._deliver(payload, parcels, homes)
+                    for each, home in zip(calls, homes, strict=True):
+                        arguments = (parcels[home], method, pickle.dumps(each))
+                        futures.append(self._submit(method, home, call, *arguments))
                     return self._awaited(_gathered(futures))
-                parcel = None
+                parcels.clear()
             raise FleetoptError("workers keep dying on one task; they may have too little memory")
 
         def spread(method: str, calls: Sequence[tuple[Any, ...]]) -> list[Any]:
             began, results = time.monotonic(), None
-            if parcel and self._roll.own_workers and took.get(method, BRIEF) < BRIEF:
-                results = self._express(parcel, method, calls)
+            if self._roll.own_workers and took.get(method, BRIEF) < BRIEF:
+                results = self._express(parcels, method, calls)
             if results is None:
                 results = as_tasks(method, calls)
             took[method] = time.monotonic() - began
@@ -78,23 +78,37 @@ class Farm:
     def _key(self, name: str) -> str:
         return f"fleetopt_{name}-{self._prefix}-{next(self._serial)}"
 
-    def _submit(self, parcel: Any, method: str, arguments: tuple[Any, ...]) -> Any:
-        workers = self._roll.workers()
-        home = (
-            {"workers": [_home(arguments, workers)], "allow_other_workers": True} if workers else {}
-        )
-        return self.client.submit(
-            call, parcel, method, pickle.dumps(arguments), key=self._key(method), **home
-        )
+    def _homes(self, calls: Sequence[tuple[Any, ...]]) -> list[str]:
+        """A batch goes back to the worker that holds its factor, if that one is still there."""
+        workers = self._roll.workers() or [""]
+        return [workers[batch % len(workers)] for batch, *_ in calls]
+
+    def _submit(self, name: str, home: str, function: Any, *arguments: Any) -> Any:
+        place = {"workers": [home], "allow_other_workers": True} if home else {}
+        return self.client.submit(function, *arguments, key=self._key(name), **place)
+
+    def _deliver(self, payload: bytes, parcels: dict[str, Any], homes: Sequence[str]) -> None:
+        """As tasks, not scattered data, parcels outlive the death of every worker.
+
+        Each worker gets its own. Dask drops spare replicas every two seconds, and with them
+        would go the compiled model.
+        """
+        if not parcels:
+            parcels[""] = self._submit("problem", "", Parcel, payload, __version__)
+        for gone in parcels.keys() - {"", *homes, *self._roll.workers()}:
+            del parcels[gone]
+        for home in set(homes) - parcels.keys():
+            parcels[home] = self._submit("problem", home, copy.copy, parcels[""])
 
     def _express(
-        self, parcel: Any, method: str, calls: Sequence[tuple[Any, ...]]
+        self, parcels: Mapping[str, Any], method: str, calls: Sequence[tuple[Any, ...]]
     ) -> list[Any] | None:
-        if not (workers := self._roll.workers()):
+        homes, packed = self._homes(calls), list(map(pickle.dumps, calls))
+        if not all(home and home in parcels for home in homes):
             return None
-        homes, packed = [_home(each, workers) for each in calls], list(map(pickle.dumps, calls))
+        keys = {home: parcel.key for home, parcel in parcels.items()}
         with self._faults_explained():
-            return self._awaited(express(self.client, parcel.key, method, packed, homes), homes)
+            return self._awaited(express(self.client, keys, method, packed, homes), homes)
 
     def _awaited(self, work: Coroutine[Any, Any, Any], needed: Sequence[str] = ()) -> Any:
         """None if one of the `needed` workers leaves first."""
@@ -117,11 +131,6 @@ class Farm:
             if self.client.status != "running":
                 raise self._roll.lost("the connection is closed") from error
             raise FleetoptError(f"the cluster at {self._roll.address} failed: {error}") from error
-
-
-def _home(arguments: tuple[Any, ...], workers: Sequence[str]) -> str:
-    """A batch goes back to the worker that holds its factor, if that one is still there."""
-    return workers[arguments[0] % len(workers)]
 
 
 async def _gathered(futures: list[Any]) -> list[Any]:

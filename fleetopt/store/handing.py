@@ -37,7 +37,8 @@ class Slot:
     iteration: int
 
     def take(self, models: Indices, table: NDArray[np.float32]) -> Handed:
-        chunk, checksums, files = models // self._height, {}, {}
+        chunk, checksums = models // self._height, {}
+        files: dict[str, bytes] = {}
         for number, count in enumerate(np.bincount(chunk)):
             if count == len(self._models_of(number)):
                 checksums[number], own = self._encoded(number, [Handed(models, table)])
