@@ -6,6 +6,8 @@ import pkgutil
 import tempfile
 from pathlib import Path
 
+from fleetopt.cluster.settings import keep_memory
+
 HERE = Path(__file__).parent
 modules = {
     name: module
@@ -22,6 +24,7 @@ options = parser.parse_args()
 if unknown := set(options.only) - set(modules):
     parser.error(f"unknown benchmark: {', '.join(unknown)}")
 
+keep_memory()  # as in a worker
 print("| measure | fleetopt | peer | ratio |\n|---|---|---|---|")
 for name in options.only or modules:
     with tempfile.TemporaryDirectory() as scratch:

@@ -9,30 +9,34 @@ from tests.support.problems import functions_of
 from tests.support.system import CONFIGS
 
 
-def costs(name, repeats):
-    """Seconds for the values and for the screened rows' gradients, each time at a new design."""
-    functions, values, gradients = functions_of((CONFIGS / f"{name}.yaml").read_text()), [], []
-    for nudge in itertools.islice(itertools.count(1), repeats + 1):
-        design, found = functions.space.start * (1 + 1e-9 * nudge), []
-        values += timed(lambda d=design, f=found: f.append(functions.values(d, NO_ROWS)), 1)
-        gradients += timed(lambda d=design, f=found: functions.gradients(d, f[0].rows), 1)
-    return values[1:], gradients[1:]  # the first call also compiles the model
+def evaluator(name):
+    """Each call gives the seconds for a new design's values, and for its screened gradients."""
+    functions, nudges = functions_of((CONFIGS / f"{name}.yaml").read_text()), itertools.count()
+
+    def evaluate():
+        design, found = functions.space.start * (1 + 1e-9 * next(nudges)), []
+        (values,) = timed(lambda: found.append(functions.values(design, NO_ROWS)), 1)
+        return values, *timed(lambda: functions.gradients(design, found[0].rows), 1)
+
+    evaluate()  # the first also compiles the model
+    return evaluate
 
 
 def rows(options, scratch):
-    for name, nonlinear in (("queensferry", False), ("queensferry-nonlinear", True)):
-        ours, _ = costs(name, 3 * options.repeats)
-        file = CONFIGS / f"{name}.yaml"
-        solves, theirs = zip(
-            *(seconds_for_every_loss(file, nonlinear) for _ in range(options.repeats)), strict=True
-        )
+    for name, nonlinear, count in (("queensferry", False, 10), ("queensferry-nonlinear", True, 2)):
+        evaluate, ours, both = evaluator(name), [], []
+        for _ in range(2 * options.repeats + 1):  # by turns, so that a busy spell slows both
+            ours += [evaluate()[0] for _ in range(count)]
+            both.append(seconds_for_every_loss(CONFIGS / f"{name}.yaml", nonlinear))
+        solves, theirs = zip(*both, strict=True)
         yield (
             f"one evaluation of `{name}`",
             spread(ours),
             f"OpenSees: {spread(theirs)}; solves alone: {spread(solves)}",
             f"{ratio(theirs, ours):.3g}× faster; {ratio(solves, ours):.3g}×",
         )
-    values, gradients = costs("negrao", 3 * options.repeats)
+    evaluate = evaluator("negrao")
+    values, gradients = zip(*(evaluate() for _ in range(5 * options.repeats)), strict=True)
     yield (
         "seismic gradients of `negrao`",
         spread(gradients),

@@ -1,29 +1,32 @@
 """Time per iteration and memory as the bridge grows."""
 
+import shutil
+
 import fleetopt
-from tests.benchmarks.measuring import measured
+from tests.benchmarks.measuring import measured, ratio, spread
 from tests.support.long_bridges import repeated_queensferry
 from tests.support.problems import saved
 from tests.support.system import COMMAND
 
-ITERATIONS = {3: 12, 10: 12, 30: 1}
+ITERATIONS = {3: 20, 10: 20, 30: 3}
 
 
 def rows(options, scratch):
-    seconds = {}
-    for towers, count in ITERATIONS.items():
-        file, store = saved(scratch, repeated_queensferry(towers)), scratch / str(towers)
-        run = measured(
-            [*COMMAND, "run", file, "--store", store, "--max-iterations", count], allowed=(4,)
+    """The first iterations, whose QPs are the hardest. The mean counts their extra trials too."""
+    seconds, peaks, counts = {towers: [] for towers in ITERATIONS}, {}, {}
+    for towers in [3, 10] * options.repeats + [30]:
+        file, store = saved(scratch, repeated_queensferry(towers)), scratch / "run"
+        limit = ["--max-iterations", ITERATIONS[towers]]
+        peaks[towers] = measured([*COMMAND, "run", file, "--store", store, *limit], (4,)).peaks
+        history = fleetopt.history(store, timings=True)
+        seconds[towers].append(history.filter(like="seconds")[1:].sum(axis=1).mean())
+        counts[towers] = fleetopt.status(store).constraints
+        shutil.rmtree(store)
+    for towers in (10, 30):
+        yield (
+            f"{towers} towers, {counts[towers]:,} constraints",
+            f"{spread(seconds[towers])} an iteration; "
+            f"master {peaks[towers][0]:.0f} MB, {sum(peaks[towers]):.0f} MB in all",
+            f"3 towers: {spread(seconds[3])}",
+            f"{ratio(seconds[towers], seconds[3]):.3g}×",
         )
-        seconds[towers] = (
-            fleetopt.history(store, timings=True).filter(like="seconds")[1:].sum(axis=1).median()
-        )
-        if towers > 3:
-            yield (
-                f"{towers} towers, {fleetopt.status(store).constraints:,} constraints",
-                f"{seconds[towers]:.3g} s an iteration; "
-                f"master {run.peaks[0]:.0f} MB, {sum(run.peaks):.0f} MB in all",
-                f"3 towers: {seconds[3]:.3g} s",
-                f"{seconds[towers] / seconds[3]:.3g}×",
-            )

@@ -1,12 +1,14 @@
 """A model of an iteration on W workers, from measured parts, checked on one and on two.
 
-A call to the workers takes a round trip, plus a cost for each task and each megabyte, plus the
+A call to the workers takes a round trip, plus a cost for each batch and each megabyte, plus the
 time of the busiest worker: its set-up for the design and its share of the batches.
 """
 
 import pickle
+import sys
 import time
-from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,12 +20,21 @@ from fleetopt.checks.start import inspect_start
 from fleetopt.cluster.launch import Where, launched
 from fleetopt.optimise.functions import NO_ROWS
 from fleetopt.problem.reader import read_problem
-from tests.benchmarks.measuring import timed
-from tests.support.system import CONFIGS
+from tests.benchmarks.measuring import ONE_THREAD, measured, ratio, spread, timed
+from tests.support.long_bridges import repeated_queensferry
+from tests.support.problems import saved
+from tests.support.system import COMMAND, CONFIGS, DaskPrograms
 
-ITERATIONS = 8
+ITERATIONS = 10
 WORKERS = (2, 10, 100, 1000)
 OWN_SOLVER = 60.0  # seconds for one model, with gradients
+BY_ITSELF = """
+from fleetopt.cluster.settings import keep_memory
+from tests.benchmarks.evaluation import evaluator
+keep_memory()
+evaluate = evaluator("queensferry-nonlinear")
+print(sum(sum(evaluate()) for _ in range(6)))
+"""
 
 
 class Echo:
@@ -33,89 +44,119 @@ class Echo:
 
 @dataclass
 class Call:
-    tasks: list[float]  # seconds for each batch on a worker that has seen the design
+    batches: list[float]  # seconds for each, on a worker that has seen the design
     set_up: float
     megabytes: float
 
     def seconds(self, workers, dask):
-        trip, per_task, per_megabyte = dask
-        busiest = max(sum(self.tasks[i::workers]) for i in range(min(workers, len(self.tasks))))
-        return (
-            trip
-            + per_task * len(self.tasks)
-            + per_megabyte * self.megabytes
-            + self.set_up
-            + busiest
-        )
+        trip, per_batch, per_megabyte = dask
+        count = len(self.batches)
+        busiest = max(sum(self.batches[i::workers]) for i in range(min(workers, count)))
+        return trip + per_batch * count + per_megabyte * self.megabytes + self.set_up + busiest
 
 
-def dask_costs():
-    with launched(Where(2), 2, [], lambda workers: None) as farm:
-        spread = farm.share(Echo())
+def dask_costs(where):
+    present = []
+    with launched(where, 2, [], present.append) as farm:
+        call = farm.share(Echo())
+        while present[-1:] != [2]:
+            call("reply", [(0, 0)])
 
-        def seconds(tasks, size):
-            return np.median(timed(lambda: spread("reply", [(i, size) for i in range(tasks)]), 15))
+        def seconds(batches, size):
+            return np.median(timed(lambda: call("reply", [(i, size) for i in range(batches)]), 25))
 
         few, many, large = seconds(2, 0), seconds(42, 0), seconds(2, 2**22)
     return few - (many - few) / 20, (many - few) / 40, (large - few) / 8
 
 
-def calls_of(file, design):
+def calls_of(file, design, repeats):
     """A worker's set-up is what its last batch takes alone, less what it takes after the others."""
-    problem, seconds, sizes = read_problem(file), defaultdict(list), {}
+    problem, seconds, sizes = read_problem(file), {}, {}
     together, alone = inspect_start(problem), inspect_start(problem)
 
-    def spread(method, calls):
-        answers, seconds[method] = [], []
+    def spread_out(method, calls):
+        answers, own = [], []
         for inspection, arguments in (*((together, each) for each in calls), (alone, calls[-1])):
             began = time.perf_counter()
             answers.append(getattr(inspection, method)(*arguments))
-            seconds[method].append(time.perf_counter() - began)
+            own.append(time.perf_counter() - began)
+        seconds.setdefault(method, []).append(own)
         sizes[method] = len(pickle.dumps(answers[:-1])) / 2**20
         return answers[:-1]
 
-    functions = Gathering(together, spread, keep_responses=True)
+    functions = Gathering(together, spread_out, keep_responses=True)
     with threadpool_limits(1):
-        for nudged in (design, design * (1 + 1e-9)):  # the first also compiles the model
+        for nudged in (design * (1 + 1e-12 * i) for i in range(repeats + 1)):
             functions.gradients(nudged, functions.values(nudged, NO_ROWS).rows)
-    for method, (first, *rest, by_itself) in seconds.items():
-        set_up = min(max(by_itself - rest[-1], 0.0), first)
+    for method, samples in seconds.items():
+        first, *rest, by_itself = np.median(samples[1:], axis=0)  # the first compiles the model
+        set_up = min(max(by_itself - rest[-1], 0.0), first) if rest else 0.0
         yield Call([first - set_up, *rest], set_up, sizes[method])
 
 
+def iteration(file, store, workers):
+    """Median seconds of those with one trial: in all, and in the master."""
+    options = ["--store", store, "--workers", workers, "--max-iterations", ITERATIONS]
+    measured([*COMMAND, "run", file, *options], allowed=(4,))
+    history = fleetopt.history(store, timings=True)
+    plain = history[(history.evaluations.diff() == 1) & (history.iteration > 1)]
+    master = plain.optimiser_seconds + plain.store_seconds
+    return plain.filter(like="seconds").sum(axis=1).median(), master.median()
+
+
+def two_cores(repeats):
+    """What the machine itself gains from a second process that waits for nothing."""
+
+    def seconds(count):
+        with ThreadPoolExecutor(count) as pool:
+            command = [sys.executable, "-c", BY_ITSELF]
+            runs = pool.map(lambda _: measured(command, env=ONE_THREAD), range(count))
+            return max(float(run.output) for run in runs)
+
+    return [2 * seconds(1) / seconds(2) for _ in range(repeats)]
+
+
 def rows(options, scratch):
-    dask = dask_costs()
-    yield (
-        "Dask",
-        "{:.0f} ms a round trip, {:.1f} ms a task, {:.1f} ms a MB".format(*(1e3 * s for s in dask)),
-        "",
-        "",
-    )
-    for name in ("queensferry", "queensferry-nonlinear"):
-        file, found = CONFIGS / f"{name}.yaml", {}
-        for workers in (1, 2):
-            store = scratch / f"{name}{workers}"
-            fleetopt.run(file, store, workers=workers, max_iterations=ITERATIONS)
-            history = fleetopt.history(store, timings=True)
-            plain = history[history.evaluations.diff() == 1][1:]  # one trial and one gradient
-            found[workers] = plain.filter(like="seconds").sum(axis=1).median()
-        master = (plain.optimiser_seconds + plain.store_seconds).median()
-        calls = list(calls_of(file, np.array(list(fleetopt.design(store).values()))))
-        model = {w: master + sum(call.seconds(w, dask) for call in calls) for w in (1, *WORKERS)}
+    with closing(DaskPrograms(workers=2)) as programs:
+        local, remote = dask_costs(Where(2)), dask_costs(Where(scheduler=programs.address))
+    for name, costs in (("local workers", local), ("a cluster", remote)):
+        words = "{:.1f} ms a round trip, {:.2f} ms a batch, {:.1f} ms a MB"
+        yield f"Dask, on {name}", words.format(*(1e3 * each for each in costs)), "", ""
+    gain = spread(two_cores(options.repeats), "×")
+    yield "this machine: two unrelated analyses at once", "", "one after the other", gain
+
+    files = {
+        "`queensferry`": CONFIGS / "queensferry.yaml",
+        "10 towers": saved(scratch, repeated_queensferry(10)),
+        "`queensferry-nonlinear`": CONFIGS / "queensferry-nonlinear.yaml",
+    }
+    for name, file in files.items():
+        found = {1: [], 2: []}
+        for repeat in range(options.repeats):
+            for workers, own in found.items():
+                store = scratch / f"{file.stem}-{workers}-{repeat}"
+                seconds, master = iteration(file, store, workers)
+                own.append(seconds)
+        design = np.array(list(fleetopt.design(store).values()))
+        calls = list(calls_of(file, design, options.repeats))
+        here = {w: master + sum(call.seconds(w, local) for call in calls) for w in found}
         yield (
-            f"an iteration of `{name}` on 2 workers",
-            f"{found[2]:.3g} s (model: {model[2]:.3g})",
-            f"on 1: {found[1]:.3g} s (model: {model[1]:.3g})",
-            f"{found[1] / found[2]:.2f}× faster",
+            f"an iteration of {name} on 2 workers",
+            f"{spread(found[2])}; model: {here[2]:.3g} s",
+            f"on 1: {spread(found[1])}; model: {here[1]:.3g} s",
+            f"{ratio(found[1], found[2]):.2f}× faster; model: {here[1] / here[2]:.2f}×",
         )
-        yield _modelled(name, model)
+        yield _modelled(name, master, calls, here[1], remote)
     own = Call([OWN_SOLVER] * 145, 0.0, 2.0)
-    yield _modelled(
-        f"145 models of {OWN_SOLVER:.0f} s in your own solver",
-        {w: master + own.seconds(w, dask) for w in (1, *WORKERS)},
+    name = f"145 models of {OWN_SOLVER:.0f} s in your own solver"
+    yield _modelled(name, master, [own], master + own.seconds(1, local), remote)
+
+
+def _modelled(name, master, calls, on_one, dask):
+    seconds = [master + sum(call.seconds(w, dask) for call in calls) for w in WORKERS]
+    return (
+        f"model only: {name}, on a cluster",
+        f"the master has {master / seconds[-1]:.0%} of an iteration on {WORKERS[-1]}",
+        "on " + ", ".join(map(str, WORKERS)) + " workers",
+        ", ".join(f"{on_one / each:.3g}×" for each in seconds),
     )
-
-
-def _modelled(name, seconds):
-    gains = ", ".join(f"{seconds[1] / seconds[workers]:.3g}×" for workers in WORKERS)
-    return f"model only: {name}", "", "on " + ", ".join(map(str, WORKERS)) + " workers", gains

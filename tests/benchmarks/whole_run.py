@@ -10,11 +10,6 @@ from tests.benchmarks.scripted import seconds_for_every_loss
 from tests.support.system import COMMAND, CONFIGS
 
 FILE = CONFIGS / "queensferry.yaml"
-BARE = f"""
-from tests.support.formulas import solve
-from tests.support.problems import functions_of
-solve(functions_of(open({str(FILE)!r}).read()))
-"""
 
 
 def runs(file, scratch, repeats):
@@ -22,52 +17,50 @@ def runs(file, scratch, repeats):
         measured([*COMMAND, "run", file, "--store", scratch / f"{file.stem}{i}"])
         for i in range(repeats)
     ]
-    return (
-        [run.seconds for run in found],
-        [max(run.peaks) for run in found],
-        fleetopt.status(scratch / f"{file.stem}0"),
-    )
+    return [run.seconds for run in found], [max(run.peaks) for run in found]
 
 
 def rows(options, scratch):
-    seconds, peaks, status = runs(FILE, scratch, options.repeats)
+    ours, bare, theirs, evaluations = [], [], [], []
+    for i in range(2 * options.repeats + 1):  # by turns, so that a busy spell slows them all
+        ours.append(measured([*COMMAND, "run", FILE, "--store", scratch / str(i)]))
+        bare.append(measured([sys.executable, "-m", "tests.benchmarks.bare", FILE], env=ONE_THREAD))
+        evaluations.append(seconds_for_every_loss(FILE, False)[1])
+        if options.peers and i % 2:
+            probe = options.peers / "yardstick.py"
+            theirs.append(measured([sys.executable, "-B", probe, FILE], env=ONE_THREAD))
+    status, peaks = fleetopt.status(scratch / "0"), [max(run.peaks) for run in ours]
+    assert int(bare[0].output) == status.iterations
+    seconds, bare, peer = ([run.seconds for run in each] for each in (ours, bare, theirs))
     own = f"{spread(seconds)}, {status.state} at {status.objective:.2f} m³"
-    if options.peers:
-        theirs = [
-            measured([sys.executable, "-B", options.peers / "yardstick.py", FILE], env=ONE_THREAD)
-            for _ in range(options.repeats)
-        ]
-        peer, reached = [run.seconds for run in theirs], json.loads(theirs[0].output)["objective"]
+    own += f" in {status.iterations} iterations"
+    if theirs:
         yield (
             "run of `queensferry`",
             own,
-            f"yardstick.py: {spread(peer)}, {reached:.2f} m³",
+            f"yardstick.py: {spread(peer)}, {json.loads(theirs[0].output)['objective']:.2f} m³",
             f"{ratio(seconds, peer):.2f} of its time",
         )
     else:
         yield "run of `queensferry`", own, "not run: give --peers", ""
     # As if SLSQP needed no more iterations than ours, and its own QP took no time.
-    _, evaluation = seconds_for_every_loss(FILE, False)
-    scripted = [evaluation * (status.variables + 1) * status.iterations]
+    scripted = [each * (status.variables + 1) * status.iterations for each in evaluations]
+    hours = spread([each / 3600 for each in scripted], "h")
     yield (
         "the same",
         "",
-        f"SLSQP with differences around OpenSees, extrapolated: {scripted[0] / 3600:.1f} h",
+        f"SLSQP with differences around OpenSees, extrapolated: {hours}",
         f"{ratio(scripted, seconds):,.0f}× faster",
     )
-    bare = [
-        measured([sys.executable, "-c", BARE], env=ONE_THREAD).seconds
-        for _ in range(options.repeats)
-    ]
     yield (
         "the same",
         "",
         f"without Dask and Zarr, on one core: {spread(bare)}",
-        f"they add {1 - ratio(bare, seconds):.0%} of the run",
+        f"they are {1 - ratio(bare, seconds):.0%} of the run",
     )
     yield "its largest process", spread(peaks, "MB"), "", ""
 
-    paper, peaks, _ = runs(CONFIGS / "negrao.yaml", scratch, options.repeats)
+    paper, peaks = runs(CONFIGS / "negrao.yaml", scratch, options.repeats)
     yield (
         "run of `negrao`",
         f"{spread(paper)}, {max(peaks):.0f} MB",
@@ -80,7 +73,7 @@ def rows(options, scratch):
 
 def _against_slsqp(options, scratch):
     file = CONFIGS / "footbridge-seismic.yaml"
-    seconds, _, _ = runs(file, scratch, options.repeats)
+    seconds, _ = runs(file, scratch, options.repeats)
     patience = 31 * statistics.median(seconds)  # it would take a quarter of an hour
     peer = measured(
         ["timeout", patience, sys.executable, "-B", options.peers / "slsqp.py", file],

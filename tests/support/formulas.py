@@ -1,7 +1,6 @@
 """Small problems written as formulas, behind the interface that the optimisers use."""
 
 import numpy as np
-from scipy.optimize import minimize
 
 from fleetopt.errors import Unanalysable
 from fleetopt.optimise.functions import Gradients, Space, Values
@@ -57,6 +56,8 @@ class Misleading(Formulas):
 
 def convex(seed, most=12):
     """The point of eight balls that is nearest to a target, and SLSQP's optimum for it."""
+    from scipy.optimize import minimize  # slow to load, and a benchmark times this module
+
     random = np.random.default_rng(seed)
     count = int(random.integers(2, most))
     target, centres = 3 * random.normal(size=count), random.normal(size=(8, count))

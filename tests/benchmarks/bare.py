@@ -1,0 +1,26 @@
+"""`python -m tests.benchmarks.bare FILE`: a run's work in one process, with nothing stored."""
+
+import gc
+import sys
+
+from fleetopt.cluster.settings import keep_memory
+
+
+def main(file):
+    gc.set_threshold(50_000)  # as the command does
+    keep_memory()
+    from fleetopt.checks.afterwards import final_warnings
+    from fleetopt.checks.gathering import Gathering, in_process
+    from fleetopt.checks.start import inspect_start
+    from fleetopt.problem.reader import read_problem
+    from tests.support.formulas import solve
+
+    inspection = inspect_start(read_problem(file))
+    state = solve(Gathering(inspection, in_process(inspection)))
+    final_warnings(inspection, state.design, in_process)
+    print(state.iteration)
+    gc.freeze()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
