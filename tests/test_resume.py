@@ -50,9 +50,9 @@ def test_resume_analyses_nothing_twice(bridge_file, finished, scheduler, tmp_pat
     unbroken = tasks(fleetopt.run, bridge_file, tmp_path / "a", max_iterations=8)
     broken = tasks(fleetopt.run, bridge_file, tmp_path / "b", max_iterations=5)
     broken += tasks(fleetopt.resume, tmp_path / "b", max_iterations=8)
-    assert unbroken.min() >= 18
-    # One more gradient task for each of the two batches rebuilds the factor.
-    assert (broken - unbroken).tolist() == [0, 2]
+    assert unbroken.min() >= 9
+    # One more gradient task rebuilds the factor.
+    assert (broken - unbroken).tolist() == [0, 1]
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

@@ -5,7 +5,8 @@ damaged state is u + αz, where (1 - k bᵀz) α = cT and c is the scenario's pu
 that are lost together, α is a vector and the bracket a small matrix.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -174,8 +175,12 @@ class Damage:
 
 
 def damage_of(system: System, scenario: int, models: range, stations: Indices) -> Damage:
+    """Shared while an analysis holds it, and no longer: all of a long bridge's take gigabytes."""
+    held: WeakValueDictionary[Hashable, Damage] = system.keep(Damage, WeakValueDictionary)
     key = (scenario, models, system.stations, stations.tobytes())
-    return system.keep(key, lambda: Damage(system, scenario, models, stations))
+    if (damage := held.get(key)) is None:
+        damage = held[key] = Damage(system, scenario, models, stations)
+    return damage
 
 
 class Loss:

@@ -13,7 +13,7 @@ from fleetopt.optimise.subproblem import Duals, Linearisation
 from fleetopt.optimise.verdict import conflict, gap_across_kinks, is_optimal
 
 FIRST_PENALTY = 10.0
-MEMORY = 9  # merits that a step is measured against
+MEMORY = 14  # merits that a step is measured against
 PATIENCE = 60  # iterations without progress before a run has stalled
 
 

@@ -44,7 +44,6 @@ class Accepted:
     values: Values
     there: Linearisation
     step: Step
-    quality: float  # the merit's fall over the predicted fall
 
 
 @dataclass
@@ -89,7 +88,7 @@ class Search:
                 quality = (now - self._merit_of(trial)) / max(gain, ROUND_OFF)
                 if quality > 0.5 and length > 0.8 * self.radius:
                     self.radius = min(LARGEST_RADIUS, 2 * self.radius)
-                return Accepted(trial, there, replace(step, change=d), quality)
+                return Accepted(trial, there, replace(step, change=d))
             self.radius, rounds = length / 2, 0
         return None
 
@@ -123,8 +122,13 @@ class Search:
                 self.here.exact, self.here.values, trial.watched - self.here.jacobian @ change
             )
             step = self._solve(replace(self.here, values=shifted))
-            better = self._try(step.change) if step else None
-            if not (step and better and self._merit_of(better) < self._merit_of(trial)):
+            if step is None:
+                break
+            hoped = self._merit(trial.objective, step.violation)
+            if hoped + self.here.objective @ (step.change - change) > wanted:
+                break  # the rows are not what spoils this step
+            better = self._try(step.change)
+            if not (better and self._merit_of(better) < self._merit_of(trial)):
                 break
             slow = better.violation > 0.5 * trial.violation
             trial, change = better, step.change

@@ -68,7 +68,7 @@ def _advanced(
     stretch, shrink = there.size / here.size, here.unit / there.unit
     duals = replace(step.duals, weights=step.duals.weights * shrink)
     change = there.lagrangian(duals) / (stretch * shrink) - here.lagrangian(step.duals)
-    hessian = updated(search.hessian, step.change, change, accepted.quality >= 0.7)
+    hessian = updated(search.hessian, step.change, change)
 
     penalty = search.penalty * shrink
     if step.violation > 0.1 * tolerances.violation:

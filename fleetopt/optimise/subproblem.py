@@ -112,13 +112,13 @@ class Linearisation:
         curvature = np.zeros((count + 1, count + 1))
         curvature[:count, :count] = hessian
         # The solver needs curvature in t too; this much hardly changes the penalty.
-        curvature[count, count] = 0.01 * penalty / values.max(initial=1.0)
+        diagonal = np.append(hessian.diagonal(), 0.01 * penalty / values.max(initial=1.0))
         warm = np.concatenate([guess.bounds, guess.on(self.rows)[live]])
         # A stiffer Hessian gives a shorter step, and a QP that is easier to solve.
         for start, stiffer in ((warm, 0.0), *((None, s) for s in (0.0, 1e-6, 1e-4, 1e-2, 1.0))):
-            extra = stiffer * max(penalty, np.abs(hessian).max()) * np.eye(count + 1)
+            np.fill_diagonal(curvature, diagonal + stiffer * max(penalty, hessian.diagonal().max()))
             found = solve_quadratic(
-                curvature + extra, np.append(self.objective, penalty), matrix, lower, upper, start
+                curvature, np.append(self.objective, penalty), matrix, lower, upper, start
             )
             if found is None:
                 continue
