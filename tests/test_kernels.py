@@ -1,13 +1,17 @@
 """The compiled kernels against LAPACK, SuperLU, DAQP and plain NumPy."""
 
+import ctypes
+
 import daqp
 import numpy as np
 import pytest
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
+from fleetopt.kernels.library import INDEX, NUMBERS, kernel
 from fleetopt.kernels.quadratic import NONE, solve_quadratic
 from fleetopt.kernels.sensitivities import add_force_changes, work_by_variable
+from fleetopt.kernels.tables import extremes, rows_times, superposed
 from fleetopt.kernels.triangles import Elimination, factorised
 
 
@@ -117,6 +121,7 @@ def test_a_column_has_the_same_bits_in_any_company():
     links = sp.random_array((200, 200), density=0.02, rng=random)
     factor = factorised((links + links.T + 5 * sp.eye_array(200)).tocsc())
     forces = random.normal(size=(200, 45))
+    forces[:, 20:] *= random.random((200, 25)) < 0.02  # most of such a sweep is skipped
     alone = np.column_stack([factor.solve(column) for column in forces.T])
     assert np.array_equal(factor.solve(forces), alone)
 
@@ -148,3 +153,40 @@ def test_work_is_summed_by_variable_and_no_index_may_stray():
     assert found == pytest.approx(expected)
     with pytest.raises(IndexError):
         work_by_variable(first, equations, adjoints, adjoint + 5, pseudo, load)
+
+
+@pytest.mark.parametrize("columns", [0, 1, 7, 32, 45])
+def test_chosen_rows_are_multiplied_as_scipy_does(columns):
+    random = np.random.default_rng(columns)
+    matrix = sp.random_array((30, 20), density=0.1, rng=random, format="csr")
+    rows, table = random.integers(0, 30, 50), random.normal(size=(20, columns))
+    assert rows_times(matrix, rows, table) == pytest.approx(matrix[rows] @ table, abs=1e-14)
+    with pytest.raises(IndexError):
+        rows_times(matrix, np.array([30]), table)
+
+
+@pytest.mark.parametrize("slots", [np.arange(9)[:, None], np.arange(9)[::-1, None], [[0, 8]] * 5])
+def test_columns_are_superposed(slots):
+    random, slots = np.random.default_rng(0), np.array(slots)
+    base, table, sizes = (random.normal(size=shape) for shape in (6, (6, 9), slots.shape))
+    expected = base[:, None] + (table[:, slots] * sizes).sum(axis=2)
+    assert superposed(base, table, slots, sizes) == pytest.approx(expected, abs=1e-14)
+
+
+@pytest.mark.parametrize("columns", [1, 5, 8, 19])
+def test_extremes_pass_over_what_is_lost(columns):
+    random = np.random.default_rng(columns)
+    table = np.where(random.random((40, columns)) < 0.3, np.nan, random.normal(size=(40, columns)))
+    table[0] = np.nan
+    low, high = extremes(table)
+    assert np.array_equal(low, np.fmin.reduce(table, axis=1, initial=np.inf))
+    assert np.array_equal(high, np.fmax.reduce(table, axis=1, initial=-np.inf))
+
+
+def test_c_gets_no_array_of_another_type_or_order():
+    call, (low, high) = kernel("extremes", INDEX, INDEX, *[NUMBERS] * 3), np.empty((2, 3))
+    for table in (np.ones((3, 3), dtype=np.float32), np.ones((3, 3), order="F")):
+        with pytest.raises(ctypes.ArgumentError, match="contiguous array of float64"):
+            call(3, 3, table, low, high)
+    call(3, 3, np.frombuffer(np.arange(9.0).tobytes()), low, high)  # read-only, as off the wire
+    assert high.tolist() == [2, 5, 8]

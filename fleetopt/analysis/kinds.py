@@ -26,7 +26,7 @@ from fleetopt.problem.quantities import QUANTITIES
 
 # By `Scenario.kind`: what gives the state under the scenario's loads.
 ANALYSES: dict[str, type[Analysis]] = {"static": Static, "loss": Loss, "nonlinear": Nonlinear}
-# Each of these adds its own part to the responses where it `applies`.
+# Each of these adds its own part to the responses where it `applies`, whatever the design.
 ADDITIONS: tuple[Any, ...] = (Swings, Traffic, Frequencies, Buckling, Collapse)
 
 # A task should take well over a Dask round trip, and a linear loss takes far less.
@@ -58,11 +58,16 @@ class Part:
         if scenario.solver:
             external = External(*arguments)
             return Sum([external], external.responses)
+        additions, lost = system.stations.keep(
+            (self, stations.tobytes()),
+            lambda: (
+                [each for each in ADDITIONS if each.applies(system, scenario, stations)],
+                scenario.lost and self._on_lost(system, scenario, stations),
+            ),
+        )
         try:
             parts = [base(*arguments)]
-            for addition in ADDITIONS:
-                if addition.applies(system, scenario, stations):
-                    parts.append(addition(*arguments, *[base] * (addition is Buckling)))
+            parts += [each(*arguments, *[base] * (each is Buckling)) for each in additions]
         except Unanalysable as failure:
             stage = f"in stage '{scenario.name}', " * bool(scenario.stage)
             raise Unanalysable(stage + failure.reason, failure.item) from None
@@ -71,9 +76,7 @@ class Part:
             raise Unanalysable(f"a response in scenario '{scenario.name}' is not finite")
         if scenario.stage:
             responses[~system.stations.standing(stations, system.assembly.variant)] = np.nan
-        if scenario.lost:
-            key = (self, stations.tobytes())
-            lost = system.stations.keep(key, lambda: self._on_lost(system, scenario, stations))
+        if lost:
             responses[lost] = np.nan
         return Sum(parts, responses)
 

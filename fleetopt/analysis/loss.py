@@ -14,6 +14,7 @@ from fleetopt.analysis.static import Loaded, Static
 from fleetopt.analysis.system import System
 from fleetopt.arrays import Flags, Floats, Indices
 from fleetopt.errors import Unanalysable
+from fleetopt.kernels.tables import rows_times, superposed
 from fleetopt.model.model import Model
 from fleetopt.model.stations import BASE, SUPPORT, Station, Stations
 from fleetopt.model.variant import Variant
@@ -73,7 +74,7 @@ class Damage:
         carried = self.forces(self.z)[self.slots[:, :, None], self.slots[:, None, :]]
         both = self.filled[:, :, None] & self.filled[:, None, :]
         self._inverse = both * np.linalg.inv(self._checked(np.eye(both.shape[1]) - both * carried))
-        self.influence = system.recovery[stations] @ self.z  # (stations, bars)
+        self.influence = rows_times(system.recovery, stations, self.z)  # (stations, bars)
         supports = np.flatnonzero(system.stations.among(SUPPORT, BASE)[stations])
         self.influence[supports] -= assembly.pushed_supports(
             system.stations, stations[supports], self.bars
@@ -151,7 +152,7 @@ class Damage:
         """Near a mechanism 1 - k bᵀz cancels, so it is then summed from the others' energy."""
         system, assembly = self.system, self.system.assembly
         scenario = system.model.problem.scenarios[self.scenario]
-        least = np.linalg.eigvals(share).real.min(axis=1)
+        least = (share[:, 0] if share.shape[1] == 1 else np.linalg.eigvals(share).real).min(axis=1)
         for i in np.flatnonzero(least < DOUBTFUL):
             names, slot = scenario.lost[self.models[i]], self.slots[i, 0]
             if len(names) == 1:
@@ -190,13 +191,9 @@ class Loss:
         initial = system.assembly.elements["bars"].initial[damage.bars, 0, scenario]
         self.forces = (damage.forces(self.intact.displacements)[:, 0] + initial)[damage.slots]
         alpha = damage.amplitudes(self.forces[:, :, None], np.arange(len(models)))[:, :, 0]
-        single = np.array_equal(damage.slots, np.arange(len(models))[:, None])
-        self.responses = (
-            damage.influence if single else damage.influence[:, damage.slots[:, 0]]
-        ) * alpha[:, 0]
-        self.responses += self.intact.responses
-        for slot, size in zip(damage.slots.T[1:], alpha.T[1:], strict=True):
-            self.responses += damage.influence[:, slot] * size
+        self.responses = superposed(
+            self.intact.responses[:, 0], damage.influence, damage.slots, alpha
+        )
 
     def gradients(self, stations: Indices, models: Indices) -> Floats:
         used, case = np.unique(models, return_inverse=True)

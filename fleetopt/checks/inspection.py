@@ -17,6 +17,7 @@ from fleetopt.checks.constraints import Constraints
 from fleetopt.checks.objective import Measure
 from fleetopt.checks.screening import near_limit, worst_models
 from fleetopt.errors import Unanalysable
+from fleetopt.kernels.tables import extremes
 from fleetopt.model.model import Model
 from fleetopt.model.parameters import Reading
 from fleetopt.problem.definition import Problem
@@ -148,7 +149,7 @@ class Inspection:
         """The models, bounds and values that are near their limits."""
         gates = self.constraints.gates
         # Each bound's worst case first, so that only a few are looked at in every model.
-        high, low = np.fmax.reduce(found, axis=1), np.fmin.reduce(found, axis=1)
+        low, high = extremes(found)
         worst = np.where(bounds.sign > 0, high[bounds.station], low[bounds.station])
         values = bounds.values(read, gates, np.arange(len(bounds)), worst)
         near = near_limit(values)

@@ -25,6 +25,7 @@ class Gates:
         # x = Σ weights · slots[:4], and the range is slots[4:].
         self._slots = np.zeros((0, 6), dtype=np.int64)
         self._weights = np.zeros((0, 4))
+        self._reliefs: tuple[Reading | None, Floats] = None, np.zeros(1)
 
     def select(self, stations: list[Station], between: Range | None) -> list[tuple[Station, int]]:
         """The stations that can lie in the range, each with its gate."""
@@ -56,12 +57,13 @@ class Gates:
         return [(stations[i], int(gate[i])) for i in np.flatnonzero(ever)]
 
     def relief(self, read: Reading, gates: Indices) -> Floats:
-        relief = np.zeros(len(gates))
-        gated = gates != OPEN
-        slots, weights = self._distance(read, gates[gated])
-        outside = (read.values[slots] * weights).sum(axis=1)
-        relief[gated] = np.maximum(outside - ON_THE_EDGE, 0.0) / RAMP
-        return relief
+        known, reliefs = self._reliefs
+        if known is not read:  # every scenario asks, several times over
+            slots, weights = self._distance(read, np.arange(len(self._slots)))
+            outside = (read.values[slots] * weights).sum(axis=1)
+            reliefs = np.append(np.maximum(outside - ON_THE_EDGE, 0.0) / RAMP, 0.0)  # OPEN is last
+            self._reliefs = read, reliefs
+        return reliefs[gates]
 
     def gradients(self, read: Reading, gates: Indices) -> Floats:
         """Of the relief, for gates that are not OPEN."""

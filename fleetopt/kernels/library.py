@@ -13,9 +13,23 @@ from fleetopt.kernels import compiling
 
 OUT_OF_MEMORY = -1
 
+
+class Array:
+    """The type of an array argument. NumPy's `ndpointer` takes longer than some kernels."""
+
+    def __init__(self, kind: type) -> None:
+        self._kind: np.dtype[Any] = np.dtype(kind)
+
+    def from_param(self, array: Any) -> Any:
+        if array.dtype != self._kind or not array.flags.c_contiguous:
+            raise TypeError(f"expected a contiguous array of {self._kind}")
+        if array.size and array.flags.writeable:
+            return ctypes.byref(ctypes.c_char.from_buffer(array))
+        return ctypes.c_void_p(array.ctypes.data)
+
+
 INDEX, NUMBER = ctypes.c_int64, ctypes.c_double
-INDICES = np.ctypeslib.ndpointer(np.int64, flags="C")
-NUMBERS = np.ctypeslib.ndpointer(np.float64, flags="C")
+INDICES, NUMBERS = Array(np.int64), Array(np.float64)
 
 
 @functools.cache

@@ -8,6 +8,9 @@ typedef struct {
     double value, change; /* a complex step */
 } Stepped;
 
+/* Four columns, or the one that is left over. */
+#define AT(row, c) (width == 1 ? (Four){*(row)} : ((const Four *)(row))[c])
+
 /* For each element, adds the change of bᵀ(D b u + initial) to its entries of `result`.
    It takes `width` columns, a constant, of the `count` that both arrays have. */
 INLINE void add_changes(int width, Index elements, Index deformations, Index dofs,
@@ -15,38 +18,43 @@ INLINE void add_changes(int width, Index elements, Index deformations, Index dof
                         const Stepped *initial, const Index *equations, const Index *entries,
                         double per_step, Index count, const double *displacements,
                         double *result) {
+    int fours = (width + 3) / 4;
     for (Index e = 0; e < elements; e++) {
         const Stepped *b = compatibility + e * deformations * dofs;
         const Stepped *d = rigidity + e * deformations * deformations;
-        double strain[MOST_DEFORMATIONS][LANES], strain_change[MOST_DEFORMATIONS][LANES];
-        double force[MOST_DEFORMATIONS][LANES], force_change[MOST_DEFORMATIONS][LANES];
+        Four strain[MOST_DEFORMATIONS][4], strain_change[MOST_DEFORMATIONS][4];
+        Four force[MOST_DEFORMATIONS][4], force_change[MOST_DEFORMATIONS][4];
+        Four sum[4], change[4];
         for (Index i = 0; i < deformations; i++) {
-            double sum[LANES] = {0}, change[LANES] = {0};
+            UNROLLED(c, fours) sum[c] = change[c] = (Four){0};
             for (Index j = 0; j < dofs; j++) {
                 const double *u = displacements + equations[e * dofs + j] * count;
-                add_scaled(width, b[i * dofs + j].value, u, sum);
-                add_scaled(width, b[i * dofs + j].change, u, change);
+                UNROLLED(c, fours) sum[c] += b[i * dofs + j].value * AT(u, c);
+                UNROLLED(c, fours) change[c] += b[i * dofs + j].change * AT(u, c);
             }
-            EACH(c, width) strain[i][c] = sum[c], strain_change[i][c] = change[c];
+            UNROLLED(c, fours) strain[i][c] = sum[c], strain_change[i][c] = change[c];
         }
         for (Index i = 0; i < deformations; i++) {
-            double sum[LANES], change[LANES];
             Stepped held = initial[e * deformations + i];
-            EACH(c, width) sum[c] = held.value, change[c] = held.change;
+            UNROLLED(c, fours) sum[c] = (Four){0} + held.value, change[c] = (Four){0} + held.change;
             for (Index j = 0; j < deformations; j++) {
-                add_scaled(width, d[i * deformations + j].value, strain[j], sum);
-                add_scaled(width, d[i * deformations + j].value, strain_change[j], change);
-                add_scaled(width, d[i * deformations + j].change, strain[j], change);
+                Stepped own = d[i * deformations + j];
+                UNROLLED(c, fours) sum[c] += own.value * strain[j][c];
+                UNROLLED(c, fours)
+                change[c] += own.value * strain_change[j][c] + own.change * strain[j][c];
             }
-            EACH(c, width) force[i][c] = sum[c], force_change[i][c] = change[c];
+            UNROLLED(c, fours) force[i][c] = sum[c], force_change[i][c] = change[c];
         }
         for (Index j = 0; j < dofs; j++) {
-            double change[LANES] = {0};
+            UNROLLED(c, fours) change[c] = (Four){0};
             for (Index i = 0; i < deformations; i++) {
-                add_scaled(width, b[i * dofs + j].change, force[i], change);
-                add_scaled(width, b[i * dofs + j].value, force_change[i], change);
+                Stepped own = b[i * dofs + j];
+                UNROLLED(c, fours)
+                change[c] += own.change * force[i][c] + own.value * force_change[i][c];
             }
-            add_scaled(width, per_step, change, result + entries[e * dofs + j] * count);
+            double *to = result + entries[e * dofs + j] * count;
+            if (width == 1) *to += per_step * change[0][0];
+            else UNROLLED(c, fours) ((Four *)to)[c] += per_step * change[c];
         }
     }
 }
@@ -61,10 +69,22 @@ KERNEL Index add_force_changes(Index elements, Index deformations, Index dofs,
     add_changes(width, elements, deformations, dofs, compatibility, rigidity, initial,          \
                 equations, entries, per_step, count, displacements + done, result + done)
     Index done = 0;
-    COLUMNS(LANES);
+    COLUMNS(16);
     COLUMNS(4);
     COLUMNS(1);
     return 0;
+}
+
+/* A constant number of `rows` of one variable's work, with their sums in registers. */
+INLINE void add_work(int rows, Index entries, const Index *equations, Index adjoint_count,
+                     const double *adjoints, const Index *adjoint, Index load_count,
+                     const double *pseudo, const Index *load, Index variables, double *result) {
+    double sums[4] = {0};
+    for (Index e = 0; e < entries; e++, pseudo += load_count) {
+        const double *own = adjoints + equations[e] * adjoint_count;
+        UNROLLED(r, rows) sums[r] += own[adjoint[r]] * pseudo[load[r]];
+    }
+    UNROLLED(r, rows) result[r * variables] = sums[r];
 }
 
 /* result[r, v] = Σ adjoints[equations[e], adjoint[r]] · pseudo[e, load[r]] over the entries e of
@@ -73,27 +93,15 @@ KERNEL Index work_by_variable(Index variables, const Index *first, const Index *
                               Index rows, Index adjoint_count, const double *adjoints,
                               const Index *adjoint, Index load_count, const double *pseudo,
                               const Index *load, double *result) {
-    double *restrict sums = malloc((rows + 1) * sizeof(double));
-    if (!sums) return OUT_OF_MEMORY;
+#define ROWS(count)                                                                             \
+    for (; r + count <= rows; r += count)                                                       \
+    add_work(count, first[v + 1] - first[v], equations + first[v], adjoint_count, adjoints,     \
+             adjoint + r, load_count, pseudo + first[v] * load_count, load + r, variables,      \
+             result + r * variables + v)
     for (Index v = 0; v < variables; v++) {
-        memset(sums, 0, rows * sizeof(double));
-        Index e = first[v];
-        for (; e + 4 <= first[v + 1]; e += 4) { /* four share the cost of looking up a row */
-            const double *a[4], *p = pseudo + e * load_count;
-            for (int i = 0; i < 4; i++) a[i] = adjoints + equations[e + i] * adjoint_count;
-            for (Index r = 0; r < rows; r++) {
-                const double *own = p + load[r];
-                Index c = adjoint[r];
-                sums[r] += (a[0][c] * own[0] + a[1][c] * own[load_count]) +
-                           (a[2][c] * own[2 * load_count] + a[3][c] * own[3 * load_count]);
-            }
-        }
-        for (; e < first[v + 1]; e++)
-            for (Index r = 0; r < rows; r++)
-                sums[r] += adjoints[equations[e] * adjoint_count + adjoint[r]] *
-                           pseudo[e * load_count + load[r]];
-        for (Index r = 0; r < rows; r++) result[r * variables + v] = sums[r];
+        Index r = 0;
+        ROWS(4);
+        ROWS(1);
     }
-    free(sums);
     return 0;
 }

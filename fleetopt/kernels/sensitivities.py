@@ -3,11 +3,11 @@
 import numpy as np
 
 from fleetopt.arrays import Floats, Indices, Numbers
-from fleetopt.kernels.library import INDEX, INDICES, NUMBER, NUMBERS, kernel, within
+from fleetopt.kernels.library import INDEX, INDICES, NUMBER, NUMBERS, Array, kernel, within
 
 MOST_DEFORMATIONS = 6
 
-_STEPPED = np.ctypeslib.ndpointer(np.complex128, flags="C")
+_STEPPED = Array(np.complex128)
 _add_force_changes = kernel(
     "add_force_changes",
     *(INDEX, INDEX, INDEX, _STEPPED, _STEPPED, _STEPPED, INDICES, INDICES),

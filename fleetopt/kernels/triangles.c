@@ -5,6 +5,7 @@
 #include "vectors.h"
 
 enum { WIDEST = 32 }; /* columns that are solved together */
+enum { AHEAD = 8 };   /* rows */
 
 /* Where each row of L has entries, given those of A left of its diagonal: all that lies between
    them and the row in the elimination tree. Fills at most `room` columns; returns their number. */
@@ -58,22 +59,55 @@ typedef struct {
     const double *values;
 } Triangle;
 
-/* Solves in place for `width` columns, a constant, so that one row of them stays in registers. */
-INLINE void sweep(int width, Index size, Triangle lower, const double *pivots, Triangle upper,
-                  double *block) {
-    double known[WIDEST];
+/* Solves in place for one column. */
+INLINE void sweep_one(Index size, Triangle lower, const double *pivots, Triangle upper, double *x) {
     for (Index j = 0; j < size; j++) {
-        EACH(c, width) known[c] = block[j * width + c];
+        double known = x[j];
         for (Index p = lower.first[j]; p < lower.first[j + 1]; p++)
-            add_scaled(width, -lower.values[p], known, block + lower.others[p] * width);
+            x[lower.others[p]] -= lower.values[p] * known;
+    }
+    for (Index j = size - 1; j >= 0; j--) {
+        double known = x[j] * (1 / pivots[j]);
+        for (Index p = upper.first[j + 1] - 1; p >= upper.first[j]; p--)
+            known -= upper.values[p] * x[upper.others[p]];
+        x[j] = known;
+    }
+}
+
+/* The same for a constant number of `fours`. Only rows that are `reached` may differ from zero:
+   a push on one member leaves most of the forward sweep with nothing to do. */
+INLINE void sweep(int fours, Index size, Triangle lower, const double *pivots, Triangle upper,
+                  char *restrict reached, Four *x) {
+    Four known[WIDEST / 4];
+    for (Index j = 0; j < size; j++) {
+        if (!reached[j]) continue;
+        UNROLLED(c, fours) known[c] = x[j * fours + c];
+        for (Index p = lower.first[j], stop = lower.first[j + 1]; p < stop; p++) {
+            Index i = lower.others[p];
+            double factor = lower.values[p];
+            reached[i] = 1;
+            UNROLLED(c, fours) x[i * fours + c] -= factor * known[c];
+        }
     }
     for (Index j = size - 1; j >= 0; j--) {
         double per_pivot = 1 / pivots[j];
-        EACH(c, width) known[c] = block[j * width + c] * per_pivot;
+        UNROLLED(c, fours) known[c] = x[j * fours + c] * per_pivot;
         for (Index p = upper.first[j + 1] - 1; p >= upper.first[j]; p--)
-            add_scaled(width, -upper.values[p], block + upper.others[p] * width, known);
-        EACH(c, width) block[j * width + c] = known[c];
+            UNROLLED(c, fours) known[c] -= upper.values[p] * x[upper.others[p] * fours + c];
+        UNROLLED(c, fours) x[j * fours + c] = known[c];
     }
+}
+
+/* Rows lie too far apart for the processor to see the next one coming. */
+INLINE void fetch(Index count, const double *numbers) {
+    for (Index i = 0; i < count; i += 8) __builtin_prefetch(numbers + i);
+}
+
+INLINE int any(Index count, const double *numbers) {
+    Index found = 0;
+#pragma omp simd reduction(| : found)
+    for (Index i = 0; i < count; i++) found |= numbers[i] != 0;
+    return found;
 }
 
 /* Row r of `given` adds to equation into[r], and row r of `found` is unknown out_of[r]. The
@@ -85,22 +119,32 @@ KERNEL Index substitute(Index size, const Index *lower_first, const Index *lower
                         const Index *out_of, Index count, const double *given, double *found) {
     Triangle lower = {lower_first, lower_rows, lower_values};
     Triangle upper = {upper_first, upper_columns, upper_values};
-    double *memory = malloc((size + 2) * WIDEST * sizeof(double));
+    double *memory = malloc((size + 2) * (WIDEST * sizeof(double) + 1));
     if (!memory) return OUT_OF_MEMORY;
     double *block = memory + (-(uintptr_t)memory % 64) / sizeof(double); /* on a cache line */
+    char *reached = (char *)(block + (size + 1) * WIDEST);
     for (Index done = 0; done < count; done += WIDEST) {
         Index used = count - done < WIDEST ? count - done : WIDEST;
         Index width = used == 1 ? 1 : used <= 4 ? 4 : used <= 16 ? 16 : WIDEST;
         memset(block, 0, (size + 1) * width * sizeof(double));
-        for (Index r = 0; r < rows; r++)
-            add_scaled(used, 1, given + r * count + done, block + into[r] * width);
-        if (width == 1) sweep(1, size, lower, pivots, upper, block);
-        else if (width == 4) sweep(4, size, lower, pivots, upper, block);
-        else if (width == 16) sweep(16, size, lower, pivots, upper, block);
-        else sweep(WIDEST, size, lower, pivots, upper, block);
+        memset(reached, 0, size + 1);
+        for (Index r = 0; r < rows; r++) {
+            const double *own = given + r * count + done;
+            if (r + AHEAD < rows) fetch(used, own + AHEAD * count);
+            if (!any(used, own)) continue;
+            add_scaled(used, 1, own, block + into[r] * width);
+            reached[into[r]] = 1;
+        }
+        if (width == 1) sweep_one(size, lower, pivots, upper, block);
+        else if (width == 4) sweep(1, size, lower, pivots, upper, reached, (Four *)block);
+        else if (width == 16) sweep(4, size, lower, pivots, upper, reached, (Four *)block);
+        else sweep(WIDEST / 4, size, lower, pivots, upper, reached, (Four *)block);
         memset(block + size * width, 0, width * sizeof(double));
-        for (Index r = 0; r < rows; r++)
-            EACH(c, used) found[r * count + done + c] = block[out_of[r] * width + c];
+        for (Index r = 0; r < rows; r++) {
+            double *own = found + r * count + done;
+            if (r + AHEAD < rows) fetch(used, own + AHEAD * count);
+            EACH(c, used) own[c] = block[out_of[r] * width + c];
+        }
     }
     free(memory);
     return 0;

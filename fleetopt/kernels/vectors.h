@@ -20,6 +20,10 @@ typedef int64_t Index;
 /* Left alone, a compiler unrolls a short loop first, and then fails to vectorise it. */
 #define EACH(i, count) _Pragma("omp simd") for (Index i = 0; i < (count); i++)
 
+/* What must stay in registers is spelled out, as a short array of these in an unrolled loop. */
+typedef double Four __attribute__((vector_size(32), aligned(8), may_alias));
+#define UNROLLED(i, count) _Pragma("GCC unroll 8") for (int i = 0; i < (count); i++)
+
 enum { LANES = 16, OUT_OF_MEMORY = -1 };
 
 INLINE double dot(Index count, const double *a, const double *b) {

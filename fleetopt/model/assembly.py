@@ -14,6 +14,7 @@ from fleetopt.arrays import Floats, Indices
 from fleetopt.errors import Unanalysable
 from fleetopt.model.dependence import NODAL
 from fleetopt.model.elements import END_FORCE, Elements, masked, respond
+from fleetopt.model.loading import NodalLoads
 from fleetopt.model.mass import mass_blocks
 from fleetopt.model.model import Model
 from fleetopt.model.parameters import Reading
@@ -116,7 +117,9 @@ class Assembly:
 
     def applied_loads(self) -> Floats:
         """Shape (rows, columns), without prestress and temperature."""
-        nodal = total(self.model.nodal_equations, self.model.nodal.sizes(self.read), self.rows)
+        model = self.model
+        add = model.keep(NodalLoads, lambda: summing(model.nodal_equations, self.rows))
+        nodal = add @ model.nodal.sizes(self.read)
         return nodal + self.gathered({name: own.load for name, own in self.elements.items()})
 
     def loads(self) -> Floats:

@@ -72,14 +72,9 @@ class BarElements:
         self._stress_per_stretch = modulus / length
         self.initial = (self.area[:, None] * self._prestress)[:, None, :]
         rows = np.arange(len(elements))
+        axes = [np.zeros((len(rows), 3)) + axis for axis in np.eye(3)[family.axes]]
         whole, lever = (
-            np.stack(
-                [
-                    loads.integral(order, rows, length, np.tile(axis, (len(rows), 1)))
-                    for axis in np.eye(3)[family.axes]
-                ],
-                axis=1,
-            )
+            np.stack([loads.integral(order, rows, length, axis) for axis in axes], axis=1)
             for order in (1, 2)
         )
         first = lever / length[:, None, None]

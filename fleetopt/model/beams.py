@@ -227,7 +227,8 @@ class BeamElements:
 
 def local_axes(x: Numbers) -> tuple[Numbers, Numbers, Numbers]:
     """Local z is as near global z as can be, and is global x for a vertical member."""
-    up = np.where(np.abs(x[:, 2:].real) > VERTICAL, np.eye(3)[0], np.eye(3)[2])
-    y = np.cross(up, x)
-    y = y / norm(y)[:, None]
-    return x, y, np.cross(x, y)
+    (a, b, c), vertical = x.T, np.abs(x[:, 2].real) > VERTICAL
+    # up × x, and then x × y
+    y = np.column_stack([-b * ~vertical, np.where(vertical, -c, a), b * vertical])
+    d, e, f = (y := y / norm(y)[:, None]).T
+    return x, y, np.column_stack([b * f - c * e, c * d - a * f, a * e - b * d])

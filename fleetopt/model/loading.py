@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
@@ -42,6 +42,14 @@ class LoadTable:
     # qx, qy, qz; the range of x; 1 for self-weight; 1 for prestress; the change of temperature
     # and its gradient; then the factor in each column
     slots: Indices
+    _chosen: dict[bytes, Any] = field(default_factory=dict, compare=False, repr=False)
+
+    def on(self, elements: Indices) -> tuple[Indices, Indices, Any]:
+        """For each load on these: its element's position, its slots, and what adds them up."""
+        if (key := elements.tobytes()) not in self._chosen:  # every design asks for the same few
+            row, entry = matches(self.element, elements)
+            self._chosen[key] = row, self.slots[entry], summing(row, len(elements)).tocsr()
+        return self._chosen[key]
 
     @staticmethod
     def compile(problem: Problem, parameters: Parameters, members: list[str]) -> "LoadTable":
@@ -150,9 +158,9 @@ class SpanLoads:
         length: Numbers,
         mass_per_length: Numbers,
     ) -> None:
-        row, entry = matches(table.element, elements)
-        given, count = read.rows(row)(table.slots.take(entry, axis=0)), len(elements)
-        factors, add = given[:, 9:], summing(row, count)
+        row, slots, add = table.on(elements)
+        given, count = read.rows(row)(slots), len(elements)
+        factors = given[:, 9:]
         # Each of shape (rows, columns).
         none = np.zeros((count, factors.shape[1]))
         self.prestress_factor, self.warming, self.gradient = (
@@ -162,19 +170,20 @@ class SpanLoads:
         intensity = given[:, :3].astype(np.result_type(given, mass_per_length))
         intensity[:, 2] -= GRAVITY * given[:, 5] * mass_per_length[row]
         whole = (given[:, 3] == _ANYWHERE[0]) & (given[:, 4] == _ANYWHERE[1])
-        ranged = np.flatnonzero(~whole)
-        start, end, acts, whole[ranged] = _covered(x[row[ranged]], *given[ranged, 3:5].T)
+        self._row = ranged = np.flatnonzero(~whole)
+        if len(ranged):
+            start, end, acts, whole[ranged] = _covered(x[row[ranged]], *given[ranged, 3:5].T)
+            cut = acts & ~whole[ranged] & intensity[ranged].any(axis=1)
+            part = ranged[cut]
+            self._row = row[part]
+            self._start, self._end = start[cut] * length[self._row], end[cut] * length[self._row]
+            self._intensity, self._factors = intensity[part], factors[part]
         # Loads on the whole of an element, which most are, add up to one along each axis.
         self._uniform = {
             axis: add @ ((whole * intensity[:, axis])[:, None] * factors)
             for axis in range(3)
             if axis == 2 or intensity[:, axis].any()
         }
-        cut = acts & ~whole[ranged] & intensity[ranged].any(axis=1)
-        part = ranged[cut]
-        self._row = row[part]
-        self._start, self._end = start[cut] * length[self._row], end[cut] * length[self._row]
-        self._intensity, self._factors = intensity[part], factors[part]
 
     def integral(self, order: int, rows: Indices, distance: Numbers, along: Numbers) -> Numbers:
         """The load along the vectors `along`, integrated `order` times up to `distance`.

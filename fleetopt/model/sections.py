@@ -29,8 +29,10 @@ def section_slots(sections: Sequence[Section], parameters: Parameters) -> list[i
 def section_properties(shapes: Indices, sizes: Numbers) -> tuple[dict[str, Numbers], Flags]:
     """The properties of each row of `sizes`, and whether that row is a real section."""
     found = {key: np.empty(len(shapes), sizes.dtype) for key in PROPERTIES}
-    for number in np.unique(shapes):
-        shape, rows = SHAPES[SHAPE_NAMES[number]], shapes == number
+    used = np.flatnonzero(np.bincount(shapes))
+    for number in used:
+        shape = SHAPES[SHAPE_NAMES[number]]
+        rows = shapes == number if len(used) > 1 else slice(None)
         with np.errstate(all="ignore"):
             properties = shape.properties(**dict(zip(shape.sizes, sizes[rows].T, strict=False)))
         for key, values in properties.items():

@@ -1,0 +1,44 @@
+"""Makes and scans tables of responses, each in one pass."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from fleetopt.arrays import Floats, Indices
+from fleetopt.kernels.library import INDEX, INDICES, NUMBERS, kernel, within
+
+_rows_times = kernel("rows_times", INDEX, *[INDICES] * 3, NUMBERS, INDEX, NUMBERS, NUMBERS)
+_superposed = kernel(
+    "superposed", INDEX, INDEX, NUMBERS, NUMBERS, INDEX, INDEX, INDICES, NUMBERS, NUMBERS
+)
+_extremes = kernel("extremes", INDEX, INDEX, NUMBERS, NUMBERS, NUMBERS)
+
+
+def rows_times(matrix: sp.csr_array, rows: Indices, table: Floats) -> Floats:
+    """matrix[rows] @ table."""
+    if matrix.shape[1] != len(table):
+        raise ValueError("the matrix and the table do not match")
+    first, result = matrix.indptr.astype(np.int64), np.empty((len(rows), table.shape[1]))
+    _rows_times(
+        *(len(rows), within(rows, first[1:]), first, within(matrix.indices, table), matrix.data),
+        *(table.shape[1], np.ascontiguousarray(table), result),
+    )
+    return result
+
+
+def superposed(base: Floats, table: Floats, slots: Indices, sizes: Floats) -> Floats:
+    """base[r] + Σᵢ table[r, slots[m, i]] · sizes[m, i]. Shape (r, m)."""
+    if base.shape != table.shape[:1] or slots.shape != sizes.shape:
+        raise ValueError("the table and what is taken from it do not match")
+    result = np.empty((len(table), len(slots)))
+    _superposed(
+        *(*table.shape, np.ascontiguousarray(table), np.ascontiguousarray(base)),
+        *(*slots.T.shape, within(slots.T, table.T), np.ascontiguousarray(sizes.T), result),
+    )
+    return result
+
+
+def extremes(table: Floats) -> tuple[Floats, Floats]:
+    """Each row's least and greatest. NaN is passed over, so a row of them gives ∞ and -∞."""
+    low, high = np.empty((2, len(table)))
+    _extremes(*table.shape, np.ascontiguousarray(table), low, high)
+    return low, high
