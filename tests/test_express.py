@@ -11,7 +11,14 @@ from fleetopt.errors import FleetoptError
 
 
 class Job:
-    calls = 0
+    calls = looks = 0
+
+    def look_ahead(self):
+        self.looks += 1
+        raise ValueError("no one waits for this")
+
+    def looked(self, batch):
+        return self.looks
 
     def count(self, batch):
         self.calls += 1
@@ -61,6 +68,12 @@ def test_workers_keep_their_jobs_when_dask_drops_replicas(farm):
     farm.client.amm.run_once()
     time.sleep(0.3)
     assert spread("count", [(0,), (1,)]) == [count + 1 for count in before]
+
+
+def test_a_job_looks_ahead_between_calls_and_may_fail_at_it(farm):
+    spread = warmed(farm)
+    counts = [spread("looked", [(0,)])[0] for _ in range(4)]
+    assert counts[3] == counts[2] + 1 == counts[1] + 2
 
 
 def test_a_failure_names_its_worker(farm):

@@ -199,14 +199,16 @@ def test_an_empty_or_missing_store(query, empty, tmp_path):
         query(tmp_path / "nothing.zarr")
 
 
-@pytest.fixture(scope="module")
-def empty(tmp_path_factory):
+@pytest.fixture(scope="module", params=["the problem alone", "with arrays"])
+def empty(tmp_path_factory, request):
     store, inspection = (
         tmp_path_factory.mktemp("empty") / "a.zarr",
         design_at(hanger()).snapshot.inspection,
     )
     with claimed(open_files(store)) as claim:
-        new_store(claim, record_of(inspection, "all"), inspection)
+        writer = new_store(claim, record_of(inspection, "all"), inspection)
+        if request.param == "with arrays":
+            writer.lay_out()
     return store
 
 

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -54,6 +55,7 @@ class Inspection:
         self._lock = threading.Lock()  # a worker may have several threads
         self._design: bytes | None = None
         self._analyses: dict[Part, Sum] = {}
+        self._differentiated = self._expects_gradients = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.problem, self.sizes)
@@ -92,11 +94,18 @@ class Inspection:
                 return failure
         return take(*responses)
 
+    def look_ahead(self) -> None:
+        """Begins on the gradients while the master reads the values, if it is likely to ask."""
+        with self._lock, suppress(Unanalysable):
+            if self._expects_gradients and self._design is not None:
+                _ = self._system.tangent
+
     def system(self, design: Floats) -> System:
         if design.tobytes() != self._design:
             self.forget()
             self._system = System(self.constraints.stations, design)
             self._design = design.tobytes()
+            self._expects_gradients, self._differentiated = self._differentiated, False
         return self._system
 
     def forget(self) -> None:
@@ -140,7 +149,7 @@ class Inspection:
         table = np.full((len(constraints.stations), stops[-1]), np.nan, dtype=np.float32)
         for part, stop in zip(parts, stops, strict=True):
             own = constraints.bounds[part.scenario].stations, slice(stop - len(part.models), stop)
-            table[own] = self.analysis(system, part).responses
+            table[own] = self.analysis(system, part).responses.astype(np.float32)
         return np.concatenate(models), table.T
 
     def _candidates(
@@ -163,7 +172,7 @@ class Inspection:
 
     def _gradients(self, batch: int, system: System, rows: Indices) -> Slopes:
         constraints, read = self.constraints, system.assembly.read
-        count = len(self.problem.variables)
+        count, self._differentiated = len(self.problem.variables), True
         values, jacobian = np.empty(len(rows)), np.empty((len(rows), count))
         is_rule = rows < len(self.problem.rules)
         values[is_rule] = constraints.rule_values(read, rows[is_rule])

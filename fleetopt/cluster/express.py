@@ -5,13 +5,12 @@ short cut: whatever does not get through is sent as tasks, which survive any fau
 """
 
 import asyncio
-import pickle
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from distributed.protocol.serialize import to_serialize
+from distributed.protocol.serialize import ToPickle
 
-from fleetopt.cluster.parcel import call
+from fleetopt.cluster.parcel import call, look_ahead
 from fleetopt.errors import FleetoptError
 
 BRIEF = 2.0  # seconds; longer calls gain more from the scheduler's balancing than they lose
@@ -28,7 +27,10 @@ def open_door(worker: Any) -> None:
         if (parcel := worker.data.get(key)) is None:  # a task brings it along
             return None
         work = worker.executor.submit(answers, parcel, method, calls)
-        return to_serialize(pickle.dumps(await asyncio.wrap_future(work), protocol=5))
+        reply = ToPickle(await asyncio.wrap_future(work))  # arrays then travel without a copy
+        # Only once the reply is on its way, or the two would fight for the interpreter.
+        asyncio.get_running_loop().call_soon(worker.executor.submit, look_ahead, parcel)
+        return reply
 
     worker.handlers["fleetopt_express"] = handle
 
@@ -51,9 +53,9 @@ async def express(
     for home, reply in zip(
         shares, await asyncio.gather(*asked, return_exceptions=True), strict=True
     ):
+        if isinstance(reply, FleetoptError):
+            raise reply
         if reply is None or isinstance(reply, BaseException):
             return None
-        if isinstance(found := pickle.loads(reply), FleetoptError):
-            raise found
-        results[home] = iter(found)
+        results[home] = iter(reply)
     return [next(results[home]) for home in homes]

@@ -73,7 +73,7 @@ class Farm:
             if self._roll.taken and call_for_workers is None:  # an adaptive cluster needs a task
                 with self._faults_explained():
                     call_for_workers = self.client.submit(int, key=self._key("call"))
-            time.sleep(POLL / 10)
+            time.sleep(self._roll.pause / 2)
 
     def _key(self, name: str) -> str:
         return f"fleetopt_{name}-{self._prefix}-{next(self._serial)}"

@@ -42,6 +42,11 @@ def _this_worker() -> str:
     return worker.address if worker.name == worker.address else f"{worker.name} ({worker.address})"
 
 
+def look_ahead(parcel: Parcel) -> None:
+    """A job may have a use for the time between two calls. No answer may depend on it."""
+    getattr(parcel.open(), "look_ahead", bool)()
+
+
 def call(parcel: Parcel, method: str, arguments: bytes, worker: str = "") -> Any:
     """A task can find out for itself which `worker` it is on."""
     if parcel.version != __version__:  # it joined after the master's last look

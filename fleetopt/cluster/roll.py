@@ -36,6 +36,7 @@ def _version_reader() -> Callable[..., tuple[str, str | None]]:
 class Roll:
     def __init__(self, client: Any, own_workers: bool) -> None:
         self.client, self.address, self.own_workers = client, client.scheduler.address, own_workers
+        self.pause = 0.005 if own_workers else 0.05  # between looks for the first worker
         self.taken = False  # at least once
         self._workers: list[str] = []
         self._approved: set[str] = set()
@@ -75,7 +76,7 @@ class Roll:
             raise
         except Exception as error:
             raise FleetoptError(f"the scheduler at {self.address} failed: {error!r}") from error
-        await asyncio.sleep(INTERVAL if self._workers else INTERVAL / 20)
+        await asyncio.sleep(INTERVAL if self._workers else self.pause)
 
     async def _examine(self, newcomers: list[str]) -> None:
         read = _version_reader()

@@ -37,6 +37,8 @@ def optimise(
     record = writer.root.record
     tasks = max(tasks_of_run(inspection), record.starts)
     control.asked_to_stop = lambda: writer.claim.asked_to_stop
+    if not where.is_local:  # a queue may take hours; else this waits for the first analysis
+        writer.lay_out()
     with (
         _ending_recorded(writer),
         threadpool_limits(1),  # more threads would sum in another order

@@ -76,6 +76,7 @@ class Recorder:
 
     def settle(self, wait: bool = True) -> None:
         """Announces the commit under way once it has landed, or raises what stopped it."""
+        self.writer.lay_out()
         if self._writing and (wait or self._writing[0].done()):
             (writing, state), self._writing = self._writing, None
             writing.result()

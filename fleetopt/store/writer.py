@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,6 @@ import numpy as np
 from fleetopt.errors import InputError
 from fleetopt.store import layout
 from fleetopt.store.claim import Claim, Claimant
-from fleetopt.store.describing import describe
 from fleetopt.store.files import PARTIAL, Files, Folder
 from fleetopt.store.handing import Slot
 from fleetopt.store.layout import CHECKSUMS, LABELS, NOT_STORED, SERIES
@@ -42,26 +42,43 @@ class Writer:
 
     def __init__(self, claim: Claim, root: Root) -> None:
         self.claim, self.files, self.root = claim, claim.files, root
-        self._stages = {name: Stage(name, root.nodes[name]) for name in SERIES}
+        self._wanted: tuple[Mapping[str, Sequence[str]], int] | None = None
+
+    @cached_property
+    def _stages(self) -> dict[str, Stage]:
+        return {name: Stage(name, self.root.nodes[name]) for name in SERIES}
 
     @staticmethod
     def create(
         claim: Claim, record: Record, labels: Mapping[str, Sequence[str]], together: int
     ) -> "Writer":
-        """A worker has the responses of `together` models at a time."""
+        """The problem goes first and alone, so that a store can be resumed from its first file on.
+
+        A worker has the responses of `together` models at a time.
+        """
+        writer = Writer(claim, Root(record, {}))
+        claim.files.write({KEY: writer.root.encoded()})
+        writer._wanted = labels, together
+        return writer
+
+    def lay_out(self) -> None:
+        """Gives a new store its arrays. It loads Zarr, so it is best done during a wait."""
+        if self._wanted is None:
+            return
+        from fleetopt.store.describing import describe
+
+        labels, together = self._wanted
         labels = {**labels, "source": layout.SOURCES, "timings/phase": layout.PHASES}
         nodes = describe(labels, together)
-        # The problem goes first and alone, so that a store can be resumed from its first file on.
-        claim.files.write({KEY: Root(record, {}).encoded()})
         chunks: dict[str, bytes] = {}
         for name in LABELS:
             chunks |= Stage(name, nodes[name]).encode(0, np.array(labels[name], dtype="T"))
-        claim.files.write(chunks)
+        self.claim.check()
+        self.files.write(chunks)
         sums = {name: layout.checksum(np.array(labels[name], dtype="T")) for name in LABELS}
-        writer = Writer(claim, Root(replace(record, label_checksums=sums), nodes))
-        writer._publish(writer.root, list(nodes))
-        writer._settle_in()
-        return writer
+        self._publish(Root(replace(self.root.record, label_checksums=sums), nodes), list(nodes))
+        self._wanted = None
+        self._settle_in()
 
     @staticmethod
     def reopen(claim: Claim, reader: Reader) -> "Writer":
@@ -85,6 +102,7 @@ class Writer:
 
     def slot(self) -> Slot:
         """For the responses of the next commit."""
+        self.lay_out()
         files, nodes = self.files, self.root.nodes
         location = str(files.path) if isinstance(files, Folder) else files.location
         return Slot(location, self.claim.key, nodes["response"], self.root.record.committed)
@@ -100,6 +118,7 @@ class Writer:
 
         The responses are a list of what has been handed in, or None if they are not kept.
         """
+        self.lay_out()
         record = self.root.record
         typed = {
             name: np.asarray(row, dtype="T" if SERIES[name].dtype == "str" else SERIES[name].dtype)
@@ -134,6 +153,7 @@ class Writer:
         self._publish(Root(record, nodes), list(SERIES))
 
     def mark(self, state: str, message: str = "") -> None:
+        self.lay_out()
         if state == "failed":
             self.claim.free_reserve()
         record = replace(self.root.record, state=state, message=message)

@@ -1,6 +1,7 @@
 """Runs the benchmarks and prints one Markdown table. Each module here yields its own rows."""
 
 import argparse
+import compileall
 import importlib
 import pkgutil
 import tempfile
@@ -24,6 +25,7 @@ options = parser.parse_args()
 if unknown := set(options.only) - set(modules):
     parser.error(f"unknown benchmark: {', '.join(unknown)}")
 
+compileall.compile_dir(HERE.parents[1] / "fleetopt", quiet=1)  # as `pip install` does
 keep_memory()  # as in a worker
 print("| measure | fleetopt | peer | ratio |\n|---|---|---|---|")
 for name in options.only or modules:

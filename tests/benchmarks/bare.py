@@ -3,6 +3,7 @@
 import gc
 import sys
 
+import fleetopt.cli.main  # noqa: F401  (the command's own start is neither Dask's nor Zarr's)
 from fleetopt.cluster.settings import keep_memory
 
 
