@@ -38,7 +38,8 @@ class Cases:
         self, name: str, elements: Elements, rows: Indices | slice, moves: Numbers
     ) -> tuple[Numbers, Numbers]:
         """Of some rows of a family: own forces, and forces taken from the nodes."""
-        own, ends = elements.strained(moves, self.scenario)
+        # With the elements innermost, NumPy's loops are long.
+        own, ends = elements.strained(np.asfortranarray(moves), self.scenario)
         if self.system.assembly.variant.stage:
             ends = (
                 ends

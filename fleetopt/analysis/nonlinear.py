@@ -134,7 +134,7 @@ class Nonlinear:
     def _implicit(
         self,
         stiffness: Triangles,
-        recovery: sp.csr_array,
+        recovery: sp.coo_array,
         pseudo: Floats,
         chosen: Indices,
         model: int,

@@ -4,17 +4,19 @@ They are no longer linear in the displacements, but are in a longer vector of ou
 displacements, then each family's own forces and the forces that it takes from its nodes.
 """
 
+from typing import Any
+
 import numpy as np
 import scipy.sparse as sp
 
 from fleetopt.analysis.equilibrium import Cases
 from fleetopt.analysis.system import System
 from fleetopt.arrays import Floats, Indices, Numbers
-from fleetopt.model.assembly import stacked
+from fleetopt.kernels.tables import rows_times
 from fleetopt.model.dependence import NODAL
 from fleetopt.model.elements import END_FORCE, Elements
 from fleetopt.model.parameters import derivative
-from fleetopt.model.ragged import total
+from fleetopt.model.ragged import spans, total
 from fleetopt.model.stations import NODE, Terms
 from fleetopt.problem.definition import DOFS
 
@@ -69,21 +71,24 @@ class Outputs:
             outputs = (
                 states if part == MOVES else forces[family][part - OWN].reshape(-1, states.shape[1])
             )
-            found += weights[chosen] @ outputs
+            found += rows_times(weights, chosen, outputs)
         return found
 
-    def recovery(self, slopes: dict[str, tuple[Floats, Floats]], chosen: Indices) -> sp.csr_array:
+    def recovery(self, slopes: dict[str, tuple[Floats, Floats]], chosen: Indices) -> sp.coo_array:
         """∂responses/∂displacements in one model."""
-        model, rows = self.system.model, self.system.assembly.rows
-        matrix = sp.csr_array((len(chosen), rows))
+        entries: list[tuple[Any, ...]] = [(np.zeros(0), chosen[:0], chosen[:0])]
         for (family, part), weights in self.weights.items():
-            if (own := weights[chosen]).nnz:
-                matrix += (
-                    own
-                    if part == MOVES
-                    else own @ stacked(slopes[family][part - OWN], model.dofs(family), rows)
-                )
-        return matrix
+            rows, entry = spans(weights.indptr[chosen], weights.indptr[chosen + 1])
+            values, columns = weights.data[entry], weights.indices[entry]
+            if part != MOVES:
+                blocks = slopes[family][part - OWN]
+                element, output = np.divmod(columns, blocks.shape[1])
+                values = (values[:, None] * blocks[element, output]).ravel()
+                columns = self.system.model.dofs(family)[element].ravel()
+                rows = rows.repeat(blocks.shape[2])
+            entries.append((values, rows, columns))
+        values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
+        return sp.coo_array((values, (rows, columns)), (len(chosen), self.system.assembly.rows))
 
     def explicit(
         self, cases: Cases, states: Floats, chosen: Indices, column: Indices

@@ -94,8 +94,9 @@ class BarElements:
 
     def strained(self, displacements: Numbers, scenario: int) -> tuple[Numbers, Numbers]:
         """Its own forces are its stress, and what that would be if it never went slack."""
-        first, second = np.split(displacements, 2, axis=1)
-        direction, _, stretch = chord(self._span, self._length, second - first)
+        half = displacements.shape[1] // 2
+        change = displacements[:, half:] - displacements[:, :half]
+        direction, _, stretch = chord(self._span, self._length, change)
         taut = self._stress_per_stretch[:, None] * stretch + self._prestress[:, [scenario]]
         if (sags := self._family.sags[self._elements, scenario] & (self._sag.real > 0)).any():
             held = self._tensioning[:, [scenario]]
@@ -133,7 +134,8 @@ def _sagging(straight: Numbers, held: Numbers, sag: Numbers) -> Numbers:
     low = np.sqrt(sag.real / (np.abs(target.real) + np.cbrt(sag.real)))
     stress = np.maximum(target.real, low).astype(target.dtype)
     for _ in range(50):
-        change = (stress - sag / stress**2 - target) / (1 + 2 * sag / stress**3)
+        drooped = sag / (stress * stress)
+        change = (stress - drooped - target) * stress / (stress + 2 * drooped)
         stress = stress - change
         if not (np.abs(change.real) > 1e-14 * stress.real).any():
             break

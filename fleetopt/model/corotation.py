@@ -6,6 +6,7 @@ A node's rotation is a rotation vector. Arrays have shape (elements, ..., cases)
 from __future__ import annotations
 
 import math
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -119,7 +120,8 @@ def _series(rotation: Numbers, first: int) -> Numbers:
 
 
 def _dot(first: Numbers, second: Numbers) -> Numbers:
-    return (first * second).sum(axis=1)
+    # NumPy's own sum is slow over so short an axis.
+    return reduce(np.add, (first[:, i] * second[:, i] for i in range(first.shape[1])))
 
 
 def _cross(first: Numbers, second: Numbers) -> Numbers:

@@ -70,28 +70,37 @@ def dask_costs(where):
 
 
 def calls_of(file, design, repeats):
-    """A worker's set-up is what its last batch takes alone, less what it takes after the others."""
+    """The batches run forwards, and apart from that backwards. One of the two finds each batch's
+    set-up done, so the quicker is its own time. The rest is what every worker must do.
+    """
     problem, seconds, sizes = read_problem(file), {}, {}
-    together, alone = inspect_start(problem), inspect_start(problem)
+    forwards, backwards = inspect_start(problem), inspect_start(problem)
 
-    def spread_out(method, calls):
+    def one_by_one(inspection, method, calls):
         answers, own = [], []
-        for inspection, arguments in (*((together, each) for each in calls), (alone, calls[-1])):
+        for arguments in calls:
             began = time.perf_counter()
             answers.append(getattr(inspection, method)(*arguments))
             own.append(time.perf_counter() - began)
-        seconds.setdefault(method, []).append(own)
-        sizes[method] = len(pickle.dumps(answers[:-1])) / 2**20
-        return answers[:-1]
+        return answers, own
 
-    functions = Gathering(together, spread_out, keep_responses=True)
+    def spread_out(method, calls):
+        answers, own = one_by_one(forwards, method, calls)
+        both = [own, one_by_one(backwards, method, calls[::-1])[1][::-1]]
+        seconds.setdefault(method, []).append(both)
+        sizes[method] = len(pickle.dumps(answers)) / 2**20
+        return answers
+
+    functions = Gathering(forwards, spread_out, keep_responses=True)
     with threadpool_limits(1):
         for nudged in (design * (1 + 1e-12 * i) for i in range(repeats + 1)):
             functions.gradients(nudged, functions.values(nudged, NO_ROWS).rows)
     for method, samples in seconds.items():
-        first, *rest, by_itself = np.median(samples[1:], axis=0)  # the first compiles the model
-        set_up = min(max(by_itself - rest[-1], 0.0), first) if rest else 0.0
-        yield Call([first - set_up, *rest], set_up, sizes[method])
+        both = np.median(samples[1:], axis=0)  # the first compiles the model
+        # Only the batches near either end can hold set-up; elsewhere a difference is noise.
+        own, ends = both.mean(axis=0), np.isin(np.arange(both.shape[1]), [0, 1, both.shape[1] - 1])
+        own[ends] = both.min(axis=0)[ends]
+        yield Call(list(own), both.sum(axis=1).mean() - own.sum(), sizes[method])
 
 
 def iteration(file, store, workers):
