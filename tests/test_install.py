@@ -1,12 +1,14 @@
 """fleetopt works when installed away from its checkout."""
 
 import os
+import runpy
 import shutil
 import subprocess
 import sys
 
 import pytest
 
+from fleetopt.kernels import compiling
 from tests.support.system import ROOT
 
 PIP = [sys.executable, "-m", "pip", "--quiet"]
@@ -52,3 +54,20 @@ def test_example_and_run(source, tmp_path):
     done = installed(site / "bin" / "fleetopt", "run", "queensferry.yaml", "--max-iterations", "2")
     assert done.returncode == 4
     assert "739,888" in done.stdout
+
+
+def test_a_build_asks_for_zig_only_where_no_compiler_works(tmp_path, monkeypatch):
+    hook = runpy.run_path(str(ROOT / "deploy" / "build_hook.py"))["Kernels"]
+    asked_for = hook(str(ROOT), {}, None, None, str(tmp_path), "wheel").dependencies
+    if compiling.compiler() is None:
+        pytest.skip("needs a C compiler")
+    assert asked_for() == []
+
+    (tmp_path / "cc").write_text("#!/bin/sh\nexit 1\n")  # as on a Mac without its tools
+    (tmp_path / "cc").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("CC", raising=False)
+    monkeypatch.setitem(sys.modules, "ziglang", None)
+    assert [each.split(">")[0] for each in asked_for()] == ["ziglang"]
+    with pytest.raises(OSError, match="pip install ziglang"):
+        compiling.build()
