@@ -46,7 +46,7 @@ def sampled(spec):
 @pytest.mark.parametrize(
     ("space", "matrix", "quake"),
     [
-        (True, "lumped", {}),
+        pytest.param(True, "lumped", {}, marks=pytest.mark.slow),
         (False, "consistent", {"missing_mass": True, "combine_directions": "100/30/30"}),
         (
             False,

@@ -13,6 +13,7 @@ from tests.support.stores import assert_same_history, whole_iterations
 from tests.support.system import cli, eventually, is_gone, read_until, started
 
 
+@pytest.mark.slow
 def test_sigkill_at_random_moments_on_one_worker_or_two(bridge_file, finished, tmp_path):
     store, random, seen = tmp_path / "run.zarr", np.random.default_rng(1), 0
     for arguments in (["run", bridge_file, "--store", store], ["resume", store], ["resume", store]):

@@ -65,6 +65,7 @@ def test_keeping_fewer_responses(responses, kept, bridge_file, finished, schedul
     assert fleetopt.history(tmp_path / "run").equals(fleetopt.history(finished))
 
 
+@pytest.mark.slow
 def test_a_copy_taken_after_any_single_file_is_whole_and_resumes(
     bridge_file, finished, scheduler, tmp_path, monkeypatch
 ):

@@ -9,9 +9,9 @@ from tests.support.opensees import Reference, assert_agrees
 from tests.support.system import CONFIGS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "constraints"),
-    [("queensferry", 739_888), pytest.param("queensferry-intact", 7504, marks=pytest.mark.slow)],
+    ("name", "constraints"), [("queensferry", 739_888), ("queensferry-intact", 7504)]
 )
 def test_converges_to_a_design_that_opensees_accepts(name, constraints, tmp_path):
     file = CONFIGS / f"{name}.yaml"
