@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from fleetopt.kernels import compiling
-from tests.support.system import ROOT
+from tests.support.system import ROOT, missing
 
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 
@@ -60,7 +60,7 @@ def test_a_build_asks_for_zig_only_where_no_compiler_works(tmp_path, monkeypatch
     hook = runpy.run_path(str(ROOT / "deploy" / "build_hook.py"))["Kernels"]
     asked_for = hook(str(ROOT), {}, None, None, str(tmp_path), "wheel").dependencies
     if compiling.compiler() is None:
-        pytest.skip("needs a C compiler")
+        missing("needs a C compiler")
     assert asked_for() == []
 
     (tmp_path / "cc").write_text("#!/bin/sh\nexit 1\n")  # as on a Mac without its tools
